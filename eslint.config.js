@@ -1,0 +1,23 @@
+import js from '@eslint/js'
+import {defineConfig} from 'eslint/config'
+import globals from 'globals'
+import typescript from 'typescript-eslint'
+
+export default defineConfig(
+  {ignores: ['dist', '.cache']},
+  js.configs.recommended,
+  {languageOptions: {globals: globals.node}, rules: {eqeqeq: 'error', 'prefer-const': 'error'}},
+  {files: ['test/**'], languageOptions: {globals: globals.mocha}},
+  {
+    files: ['src/**/*.ts'],
+    ignores: ['src/kernels/assembly/**'],
+    extends: [typescript.configs.recommendedTypeChecked],
+    languageOptions: {parserOptions: {projectService: true}},
+  },
+  {
+    // AssemblyScript has its own type checker, compares with ==, and has true 64-bit literals.
+    files: ['src/kernels/assembly/**/*.ts'],
+    extends: [typescript.configs.recommended],
+    rules: {eqeqeq: 'off', 'no-loss-of-precision': 'off'},
+  },
+)

@@ -1,0 +1,48 @@
+/** A failure that the user can act on. Its message is complete without a stack trace. */
+export class HalfspaceError extends Error {
+  override name = 'HalfspaceError'
+  /** The exit status of a command that ends with this error. */
+  readonly exitCode: number = 1
+}
+
+/** Settings that are out of range or do not go together. */
+export class UsageError extends HalfspaceError {
+  override name = 'UsageError'
+  override readonly exitCode = 2
+}
+
+/** Data that is malformed, ambiguous or unfit for the job. */
+export class DataError extends HalfspaceError {
+  override name = 'DataError'
+}
+
+/** A model that cannot be read, or cannot be written in the format asked for. */
+export class ModelError extends HalfspaceError {
+  override name = 'ModelError'
+}
+
+/** A worker died, or could no longer be reached. */
+export class WorkerLostError extends HalfspaceError {
+  override name = 'WorkerLostError'
+}
+
+const systemReasons: Record<string, string> = {
+  EACCES: 'permission denied',
+  EDQUOT: 'the disk quota is used up',
+  EFBIG: 'the file is too large',
+  EISDIR: 'it is a folder',
+  ENOENT: 'no such file or folder',
+  ENOSPC: 'the disk is full',
+  ENOTDIR: 'a part of the path is not a folder',
+  EROFS: 'the file system is read-only',
+}
+
+/** The `code` of a system error, such as ENOENT. */
+export function errorCode(error: unknown): string | undefined {
+  return (error as NodeJS.ErrnoException | undefined)?.code
+}
+
+/** What went wrong, in words that fit after a colon. */
+export function reasonOf(error: unknown): string {
+  return systemReasons[errorCode(error) ?? ''] ?? (error instanceof Error ? error.message : String(error))
+}

@@ -1,0 +1,19 @@
+const NUMBER = /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i
+
+export function isNumericLabel(label: string): boolean {
+  return NUMBER.test(label)
+}
+
+/** One spelling per label: "+1", "1.0" and "1e0" are all "1". A word stays as it is. */
+export function canonicalLabel(text: string): string {
+  if (!isNumericLabel(text)) return text
+  // Whole numbers past 2^53 would merge with their neighbours as doubles.
+  return /^[+-]?\d+$/.test(text) ? String(BigInt(text)) : String(Number(text))
+}
+
+/** Numbers by value, words by the alphabet whatever their case, and the same in every locale. */
+export function compareLabels(a: string, b: string): number {
+  const order = (x: string, y: string) => (x < y ? -1 : Number(x > y))
+  const main = isNumericLabel(a) && isNumericLabel(b) ? Number(a) - Number(b) : order(a.toLowerCase(), b.toLowerCase())
+  return main || order(a, b)
+}
