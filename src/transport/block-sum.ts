@@ -1,0 +1,81 @@
+import {bytesOf, peersOf} from './collectives.js'
+import type {Transport} from './transport.js'
+
+/** Long vectors go a stretch at a time, which bounds the buffers and keeps them in cache. */
+const STRETCH = 1 << 16
+/** Up to this many numbers in all, a second round trip costs more than sending everything to everyone. */
+const SHORT = 2048
+
+/**
+ * Sums one vector per block and gives every worker the total. Terms are added in block order,
+ * so the bits of the result do not depend on how the blocks are spread over workers.
+ *
+ * Each worker sums one share of the coordinates and passes it round (reduce-scatter, then all-gather),
+ * so its traffic does not grow with the number of workers.
+ */
+export class BlockSum {
+  private readonly buffers: Float64Array[] = []
+
+  /** `owners` lists the rank that holds each block. */
+  constructor(
+    private readonly transport: Transport,
+    private readonly owners: number[],
+  ) {}
+
+  /** `parts` are the vectors of this worker's blocks, in block order. `total` must be none of them. */
+  async sum(parts: Float64Array[], total: Float64Array): Promise<Float64Array> {
+    const step = this.transport.size === 1 ? STRETCH : STRETCH * (this.transport.size - 1)
+    for (let start = 0; start < total.length; start += step) {
+      const cut = (vector: Float64Array) => vector.subarray(start, Math.min(total.length, start + step))
+      await this.sumStretch(parts.map(cut), cut(total))
+    }
+    return total
+  }
+
+  /** The same for a few figures per block. */
+  async sumFigures(parts: number[][], length: number): Promise<number[]> {
+    return [
+      ...(await this.sum(
+        parts.map((part) => Float64Array.from(part)),
+        new Float64Array(length),
+      )),
+    ]
+  }
+
+  private async sumStretch(parts: Float64Array[], total: Float64Array): Promise<void> {
+    const {transport, owners} = this
+    const {rank, size} = transport
+    const peers = peersOf(transport)
+    const scatters = size > 1 && owners.length > 2 && total.length * owners.length > SHORT
+    const edge = (worker: number) => Math.floor((total.length * worker) / size)
+    const share = (vector: Float64Array, worker: number) => (scatters ? vector.subarray(edge(worker), edge(worker + 1)) : vector)
+
+    const own = share(total, rank)
+    const traffic: Promise<unknown>[] = []
+    let nextPart = 0
+    const terms = owners.map((owner, block) => {
+      if (owner === rank) return share(parts[nextPart++], rank)
+      const term = this.buffer(block, own.length)
+      traffic.push(transport.receive(owner, bytesOf(term)))
+      return term
+    })
+    for (const peer of peers) for (const part of parts) traffic.push(transport.send(peer, bytesOf(share(part, peer))))
+    await Promise.all(traffic)
+
+    own.set(terms[0])
+    for (let block = 1; block < terms.length; block++) add(own, terms[block])
+    if (!scatters) return
+    await Promise.all(
+      peers.flatMap((peer) => [transport.receive(peer, bytesOf(share(total, peer))), transport.send(peer, bytesOf(own))]),
+    )
+  }
+
+  private buffer(block: number, length: number): Float64Array {
+    if (!(this.buffers[block]?.length >= length)) this.buffers[block] = new Float64Array(length)
+    return this.buffers[block].subarray(0, length)
+  }
+}
+
+function add(sum: Float64Array, term: Float64Array): void {
+  for (let i = 0; i < sum.length; i++) sum[i] += term[i]
+}

@@ -1,0 +1,39 @@
+import {fork} from 'node:child_process'
+import {HalfspaceError, reasonOf, WorkerLostError} from '../errors.js'
+import type {Observer} from '../observer.js'
+import type {FromWorker} from './protocol.js'
+import {type Connect, RemoteCrew} from './remote-crew.js'
+import type {Crew} from './team.js'
+
+function describeEnd(status: number | null, signal: string | null): string {
+  if (signal === 'SIGKILL') return 'was killed (SIGKILL), perhaps for lack of memory'
+  return signal ? `was ended by ${signal}` : `ended with status ${status}`
+}
+
+const forkWorker: Connect = (rank, accept, fail) => {
+  const child = fork(new URL('worker.js', import.meta.url), [], {
+    execArgv: [],
+    serialization: 'advanced',
+    stdio: ['ignore', 'ignore', process.env.DEBUG ? 'inherit' : 'ignore', 'ipc'],
+  })
+  const gone = new Promise<void>((resolve) => {
+    child.on('error', (error) => {
+      fail(new HalfspaceError(`cannot start worker ${rank + 1}: ${reasonOf(error)}`))
+      resolve()
+    })
+    child.on('exit', (status, signal) => {
+      fail(new WorkerLostError(`worker ${rank + 1} ${describeEnd(status, signal)}`))
+      resolve()
+    })
+  })
+  child.on('message', (message) => accept(message as FromWorker))
+  return {
+    // A send fails only if the child is ending, and its "exit" says why.
+    post: (message) => child.connected && child.send(message, (error) => error && child.kill('SIGKILL')),
+    close: () => (child.kill('SIGKILL'), gone),
+  }
+}
+
+export function startChildProcesses(job: string, workers: number, observer: Observer): Promise<Crew> {
+  return new RemoteCrew(workers, observer).start(job, forkWorker)
+}

@@ -1,0 +1,32 @@
+import {invoke, type JobName, loadJob} from '../jobs.js'
+import type {Observer} from '../observer.js'
+import {Mesh} from './mesh.js'
+import {type FromWorker, packError, type Request, type ToWorker} from './protocol.js'
+
+/** The worker's end of the protocol: it joins the mesh, hosts one job, and answers calls of the job's methods. */
+export class WorkerHost {
+  private mesh?: Mesh
+  private job?: object
+
+  constructor(private readonly post: (message: FromWorker) => void) {}
+
+  accept(message: ToWorker): void {
+    this.answer(message).then(
+      (value) => this.post({kind: 'result', id: message.id, value}),
+      (error) => this.post({kind: 'error', id: message.id, error: packError(error)}),
+    )
+  }
+
+  private async answer(request: Request): Promise<unknown> {
+    if (request.kind === 'call') return invoke(this.job!, request.method, request.args)
+    if (request.kind === 'meet') return this.mesh!.meet(request.addresses)
+    const observer: Observer = {
+      onProgress: (progress) => this.post({kind: 'progress', progress}),
+      onNote: (message) => this.post({kind: 'note', message}),
+      onWarning: (message) => this.post({kind: 'warning', message}),
+    }
+    this.mesh = new Mesh(request.rank, request.size, request.token)
+    this.job = await loadJob(request.job as JobName, {transport: this.mesh, observer})
+    return this.mesh.listen()
+  }
+}
