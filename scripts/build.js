@@ -1,6 +1,6 @@
 // Builds dist/: installs the packages if they are missing, then compiles the kernels and the TypeScript.
 import {spawnSync} from 'node:child_process'
-import {existsSync, mkdirSync, readdirSync, statSync} from 'node:fs'
+import {existsSync, mkdirSync, readdirSync, readFileSync, statSync} from 'node:fs'
 import {createRequire} from 'node:module'
 import {join} from 'node:path'
 import {fileURLToPath} from 'node:url'
@@ -17,15 +17,21 @@ const modified = (path) => statSync(path, {throwIfNoEntry: false})?.mtimeMs ?? 0
 const newestIn = (folder) =>
   Math.max(0, ...(existsSync(folder) ? readdirSync(folder) : []).map((name) => modified(join(folder, name))))
 
-/** Each folder of src/kernels/assembly with an index.ts is one WebAssembly module; all may import from common/. */
-function buildKernels() {
+/** A decorator on a function is not TypeScript, so the kernels write `// @inline`, which linters and editors accept. */
+function readKernelSource(name, folder) {
+  const path = join(folder, name)
+  return existsSync(path) ? readFileSync(path, 'utf8').replaceAll(/^\/\/ @inline$/gm, '@inline') : null
+}
+
+/** Each folder of src/kernels/assembly with an index.ts is one WebAssembly module. */
+async function buildKernels() {
   const root = 'src/kernels/assembly'
   mkdirSync('dist/kernels', {recursive: true})
   for (const name of readdirSync(root)) {
     const entry = join(root, name, 'index.ts')
     if (!existsSync(entry)) continue
     const output = `dist/kernels/${name}.wasm`
-    const changed = Math.max(newestIn(join(root, name)), newestIn(join(root, 'common')), modified('scripts/build.js'))
+    const changed = Math.max(newestIn(join(root, name)), modified('scripts/build.js'))
     if (modified(output) > changed) continue
     const options = [
       '-O3',
@@ -39,12 +45,14 @@ function buildKernels() {
       '--use',
       'abort=',
     ]
-    runTool('assemblyscript/bin/asc.js', [entry, '--outFile', output, ...options])
+    const {default: asc} = await import('assemblyscript/asc')
+    const {error} = await asc.main([entry, '--outFile', output, ...options], {stderr: process.stderr, readFile: readKernelSource})
+    if (error) throw error
   }
 }
 
 if (!existsSync('node_modules/assemblyscript')) {
   run('npm', ['ci', '--ignore-scripts', '--include=dev', '--global=false'], {shell: process.platform === 'win32'})
 }
-buildKernels()
+await buildKernels()
 runTool('typescript/bin/tsc', [])

@@ -1,4 +1,4 @@
-const NUMBER = /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i
+const NUMBER = /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i
 
 export function isNumericLabel(label: string): boolean {
   return NUMBER.test(label)
@@ -16,4 +16,9 @@ export function compareLabels(a: string, b: string): number {
   const order = (x: string, y: string) => (x < y ? -1 : Number(x > y))
   const main = isNumericLabel(a) && isNumericLabel(b) ? Number(a) - Number(b) : order(a.toLowerCase(), b.toLowerCase())
   return main || order(a, b)
+}
+
+/** A label for JSON: a number where that is exact. */
+export function labelValue(label: string): string | number {
+  return isNumericLabel(label) && String(Number(label)) === label ? Number(label) : label
 }

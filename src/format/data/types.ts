@@ -32,6 +32,33 @@ export interface ReadOptions extends DataOptions {
   columns?: Columns
 }
 
+/** How the lines of an input are to be read: the options, with all that was detected. */
+export interface Layout extends ReadOptions {
+  format: InputFormat
+  dense?: DenseLayout
+}
+
+export interface DenseLayout {
+  /** Between cells; a space stands for any run of blanks. */
+  delimiter: string
+  /** Per cell of a row, its feature id, or 0 for the label. */
+  ids: number[]
+  /** The lines before the rows: a title and a header. They are skipped wherever they recur, as in part files. */
+  preamble: string[]
+  /** The columns, as a model trained on this input records them. */
+  columns: Columns
+}
+
+/** A row as the general line parsers give it. */
+export interface ParsedRow {
+  label?: string
+  ids: (number | bigint)[]
+  values: number[]
+}
+
+/** Reads a trimmed line that is not blank or a comment. Gives nothing for a header, and throws a LineError for a fault. */
+export type LineParser = (line: string, note: (message: string) => void) => ParsedRow | undefined
+
 /** A byte range of a plain file. It owns the lines that start within it, and any process may read it. */
 export interface RangePiece {
   /** Its place in the input, from 0. */

@@ -1,0 +1,29 @@
+import {breathe, type Observer} from '../../observer.js'
+import type {Input} from './input.js'
+import {type LineVisitor, RowReader} from './row-reader.js'
+import {type LabelCount, settleTallies} from './tally.js'
+import type {Piece, RowBatch} from './types.js'
+
+export interface ReadBatch {
+  batch: RowBatch
+  /** The labels so far, which the batch's numbers refer to. */
+  labels: LabelCount[]
+}
+
+/** Reads a whole input in this process. `visitorFor` gives a listener for the lines of each piece. */
+export async function* readBatches(
+  input: Input,
+  stage: string,
+  observer: Observer,
+  visitorFor?: (piece: Piece) => LineVisitor,
+): AsyncIterable<ReadBatch> {
+  const reader = await RowReader.create(input.layout)
+  for await (const piece of input.pieces()) {
+    const batch = reader.read(piece, visitorFor?.(piece))
+    if (!batch) break
+    yield {batch, labels: reader.tally.labels}
+    observer.onProgress?.({stage, fraction: input.fractionRead(), detail: `${reader.tally.rows} rows`})
+    await breathe(observer)
+  }
+  for (const note of settleTallies([reader.tally], input.layout).notes) observer.onNote?.(note)
+}

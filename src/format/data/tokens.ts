@@ -1,0 +1,51 @@
+// What the tokens of a line mean, in every layout.
+import {canonicalLabel, isNumericLabel} from '../../model/labels.js'
+import type {ReadOptions} from './types.js'
+
+/** A fault in one line. The reader adds the file and the line number. */
+export class LineError extends Error {}
+
+/** Training keeps values as float32. */
+const LARGEST_FLOAT32 = 3.4028234663852886e38
+
+export const largestValue = (options: ReadOptions) => (options.training ? LARGEST_FLOAT32 : Number.MAX_VALUE)
+
+/** Users' text for a message: short, in quotes, and with no control characters. */
+export function quote(text: string): string {
+  const short = JSON.stringify(text.length > 60 ? `${text.slice(0, 60)}…` : text)
+  return short.replaceAll(/[\p{Cc}\p{Cf}]/gu, (char) => `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`)
+}
+
+export function parseLabel(token: string): string {
+  if (/^[+-]?(nan|inf|infinity)$/i.test(token) || (isNumericLabel(token) && !Number.isFinite(Number(token)))) {
+    throw new LineError(`expected a finite number or a word as the label, found ${quote(token)}`)
+  }
+  if (/[\p{Cc}\uFFFD]/u.test(token)) throw new LineError(`expected UTF-8 text as the label, found ${quote(token)}`)
+  return canonicalLabel(token)
+}
+
+/** `token` is what the message shows. */
+export function parseValue(text: string, token: string, options: ReadOptions): number {
+  const value = isNumericLabel(text) ? Number(text) : NaN
+  if (!Number.isFinite(value)) throw new LineError(`expected a finite number as the value in ${quote(token)}`)
+  if (Math.abs(value) > largestValue(options)) {
+    throw new LineError(`the value in ${quote(token)} is too large to train on; expected at most 3.4e38`)
+  }
+  return value
+}
+
+/** An id as a signed 64-bit number: a double while that is exact. */
+export function parseId(text: string, token: string, {zeroBased, dim}: ReadOptions): number | bigint {
+  if (!/^[+-]?\d+$/.test(text)) throw new LineError(`expected a whole number as the id in ${quote(token)}`)
+  const shift = zeroBased ? 1 : 0
+  let id: number | bigint = Number(text) + shift
+  if (text.length > 15) {
+    const exact = Math.abs(id) < 1e20 ? BigInt(text) : 2n ** 64n
+    if (exact >= 2n ** 64n || exact < -(2n ** 63n)) throw new LineError(`the id in ${quote(token)} does not fit in 64 bits`)
+    id = BigInt.asIntN(64, exact + BigInt(shift))
+    if (Number.isSafeInteger(Number(id))) id = Number(id)
+  }
+  if (dim !== undefined && (id < 0 || id >= dim))
+    throw new LineError(`the id in ${quote(token)} is outside [0, ${dim}), set by --dim`)
+  return id
+}

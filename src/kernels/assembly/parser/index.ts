@@ -1,0 +1,148 @@
+// The fast path of the LibSVM reader: plain rows, with ascending ids, to the arrays of a RowBatch.
+// It never reports an error. It stops before any line that it is not sure of, and the host reads that one.
+import {after, leadingDigits, readLongId, readValue, wordValue} from './numbers'
+
+/** The host's number for the label with this text, or -1 if it wants to read the line itself. */
+declare function findLabel(start: usize, end: usize): i32
+
+/** Recent labels of up to 8 bytes: 64 pairs of text and number. */
+const LABEL_CACHE = memory.data(64 * 16, 16)
+
+/** The rows and entries so far, and whether any value is not 1, or any id has high bits. The host may change them. */
+export let rows: u32 = 0
+export let entries: u32 = 0
+export let hasValues: bool = false
+export let hasHigh: bool = false
+
+let labels: usize = 0
+let ends: usize = 0
+let lows: usize = 0
+let highs: usize = 0
+let values: usize = 0
+
+let idShift: i64 = 0
+let idLimit: u64 = 0
+let valueLimit: f64 = 0
+
+export function freeStart(): usize {
+  return (__heap_base + 63) & ~63
+}
+
+/** Ids gain `shift`, and must then be below `dim` unless that is 0. Values must be no larger than `largest`. */
+export function configure(shift: i32, dim: u64, largest: f64): void {
+  idShift = shift
+  idLimit = dim - 1
+  valueLimit = largest
+}
+
+export function startBatch(labelsAt: usize, endsAt: usize, lowsAt: usize, highsAt: usize, valuesAt: usize): void {
+  labels = labelsAt
+  ends = endsAt
+  lows = lowsAt
+  highs = highsAt
+  values = valuesAt
+  setCounts(0, 0, false, false)
+}
+
+export function setCounts(rowCount: u32, entryCount: u32, anyValue: bool, anyHigh: bool): void {
+  rows = rowCount
+  entries = entryCount
+  hasValues = anyValue
+  hasHigh = anyHigh
+}
+
+// @inline
+function isBlank(byte: u32): bool {
+  return byte == 32 || byte == 9
+}
+
+// @inline
+function isLineEnd(byte: u32): bool {
+  return byte == 10 || byte == 13
+}
+
+function labelOf(start: usize, end: usize): i32 {
+  if (end - start > 8) return findLabel(start, end)
+  const text = load<u64>(start) << (64 - 8 * u64(end - start))
+  const cached = LABEL_CACHE + (usize((text * 0x9e3779b97f4a7c15) >> 58) << 4)
+  if (load<u64>(cached) != text) {
+    store<i32>(cached, findLabel(start, end), 8)
+    store<u64>(cached, text)
+  }
+  return load<i32>(cached, 8)
+}
+
+/** Adds the row whose entries start here, and gives the address of its line end, or 0 if the row is not plain. */
+function readEntries(start: usize, label: i32): usize {
+  let at = start
+  let count = entries
+  let previous = i64.MIN_VALUE
+  let highBits: i64 = 0
+  let valued = false
+  for (;;) {
+    const word = load<u64>(at) ^ 0x3030303030303030
+    const digits = leadingDigits(word)
+    let id: i64 = 0
+    if (digits - 1 < 7) {
+      id = wordValue(word, digits)
+      at += digits
+    } else if (isLineEnd(load<u8>(at))) {
+      break
+    } else if (isBlank(load<u8>(at))) {
+      at++
+      continue
+    } else {
+      id = readLongId(at)
+      at = after
+      if (at == 0 || (idShift != 0 && id < 0)) return 0
+    }
+    id += idShift
+    if (id <= previous || u64(id) > idLimit) return 0
+    previous = id
+    highBits |= id
+    store<u32>(lows + (count << 2), u32(id))
+    store<u32>(highs + (count << 2), u32(id >> 32))
+
+    // ":1 " is all that one-hot data has.
+    if ((load<u32>(at) & 0xffffff) == 0x20313a) {
+      store<f64>(values + (count++ << 3), 1)
+      at += 3
+      continue
+    }
+    if (load<u8>(at) != 58) return 0
+    const value = readValue(at + 1)
+    at = after
+    if (!(abs(value) <= valueLimit)) return 0
+    valued = bool(u32(valued) | u32(value != 1))
+    store<f64>(values + (count++ << 3), value)
+    const separator = load<u8>(at)
+    if (isBlank(separator)) at++
+    else if (!isLineEnd(separator)) return 0
+  }
+  store<i32>(labels + (rows << 2), label)
+  store<u32>(ends + (rows << 2), count)
+  setCounts(rows + 1, count, hasValues || valued, hasHigh || highBits >> 32 != 0)
+  return at
+}
+
+/** Reads lines from `start`, and gives the address of the first that is left. The text must end with a line end. */
+export function readRows(start: usize, end: usize, labelsOptional: bool): usize {
+  let line = start
+  while (line < end) {
+    let at = line
+    while (isBlank(load<u8>(at))) at++
+    if (!isLineEnd(load<u8>(at))) {
+      let labelEnd = at
+      while (load<u8>(labelEnd) > 32 && load<u8>(labelEnd) != 58) labelEnd++
+      if (load<u8>(labelEnd) == 58) {
+        at = labelsOptional ? readEntries(at, -1) : 0
+      } else {
+        const label = labelEnd > at && (isBlank(load<u8>(labelEnd)) || isLineEnd(load<u8>(labelEnd))) ? labelOf(at, labelEnd) : -1
+        at = label < 0 ? 0 : readEntries(labelEnd, label)
+      }
+      if (at == 0) return line
+    }
+    line = at + 1
+  }
+  return end
+}
