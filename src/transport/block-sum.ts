@@ -22,6 +22,11 @@ export class BlockSum {
     private readonly owners: number[],
   ) {}
 
+  /** Whether there is no other worker. */
+  get isLocal(): boolean {
+    return this.transport.size === 1
+  }
+
   /** `parts` are the vectors of this worker's blocks, in block order. `total` must be none of them. */
   async sum(parts: Float64Array[], total: Float64Array): Promise<Float64Array> {
     const step = this.transport.size === 1 ? STRETCH : STRETCH * (this.transport.size - 1)

@@ -1,0 +1,20 @@
+import type {BlockSum} from '../transport/block-sum.js'
+import type {Block} from './block.js'
+import type {Heap} from './heap.js'
+
+/** One worker's view of the loaded rows. All but `blocks` is the same on every worker. */
+export interface Dataset {
+  /** This worker's blocks, in block order. There may be none. */
+  blocks: Block[]
+  blockCount: number
+  sum: BlockSum
+  /** Holds the vectors that belong to no block. */
+  heap: Heap
+  rows: number
+  entries: number
+  /** The length of a weight vector: slot 0 for the constant feature, and one slot per id. */
+  dimension: number
+  /** The ids seen, ascending, and the slot of each. */
+  ids: BigInt64Array
+  slots: Uint32Array
+}

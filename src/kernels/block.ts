@@ -1,0 +1,45 @@
+import {LOSSES, type Loss} from '../model/model.js'
+import type {Kernel} from './instantiate.js'
+
+/** The exports of assembly/block, where each is described. */
+export interface BlockKernel extends Kernel {
+  allocate(bytes: number): number
+  allocatedBytes(): number
+  storeRows(rows: number, ends: number, low: number, high: number, values: number, exact: boolean, places: number): void
+  largeIdCount(): number
+  listIds(out: number): number
+  swapCells(ids: number, cells: number, count: number): void
+  createTable(rows: number, bias: number): number
+  renumber(dimension: number): void
+  createOrder(): number
+  seedOrder(high: number, low: number): void
+  wakeAll(): void
+  shuffle(bucket: number, window: number): number
+  ascend(
+    loss: number,
+    v: number,
+    alphas: number,
+    from: number,
+    to: number,
+    sigma: number,
+    stiffness: number,
+    restSlack: number,
+    ahead: number,
+    figures: number,
+  ): void
+  survey(
+    loss: number,
+    w: number,
+    alphas: number,
+    first: number,
+    run: number,
+    period: number,
+    restSlack: number,
+    figures: number,
+  ): void
+  addGradient(loss: number, w: number, count: number, gradient: number): number
+  combine(out: number, a: number, x: number, b: number, y: number, count: number): void
+  inner(x: number, y: number, count: number): number
+}
+
+export const lossNumber = (loss: Loss) => LOSSES.indexOf(loss)

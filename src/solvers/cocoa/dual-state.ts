@@ -1,0 +1,146 @@
+// The state of CoCoA, and the steps that its schedules are made of.
+//
+//   P(w) = ½‖w‖² + Σ cᵢ·loss(yᵢ w·xᵢ)       D(α) = Σ dualValue(αᵢ, cᵢ) − ½‖w(α)‖²       w(α) = Σ αᵢ yᵢ xᵢ
+//
+// D(α) ≤ P(w) for every w and α, so P − D bounds how far w is from the optimum. The objective with λ on the mean
+// loss is λ·P, with C = 1/(λn). Each block owns its rows' α, and works on a view of w in which its own changes count
+// σ′ times, to allow for those of the others (Jaggi et al. 2014; Ma et al. 2015).
+import seedrandom from 'seedrandom'
+import type {Block} from '../../dataset/block.js'
+import type {Dataset} from '../../dataset/dataset.js'
+import type {Vector} from '../../dataset/heap.js'
+import {lossNumber} from '../../kernels/block.js'
+import type {Loss} from '../../model/model.js'
+
+export interface Local {
+  block: Block
+  random: seedrandom.PRNG
+  view: Vector
+  alphas: Vector
+  /** The alphas at the start of the round. */
+  earlier: Vector
+  figures: Vector
+}
+
+export interface Survey {
+  primal: number
+  /** P − D; from a sample of the rows, an estimate. */
+  gap: number
+  /** The parts of the gap that are due to rows awake and asleep. */
+  gapAwake: number
+  gapAsleep: number
+}
+
+const FIGURES = 4
+/** A sample takes runs of this many rows, since neighbours are cheaper to read. */
+const SAMPLE_RUN = 32
+
+export class DualState {
+  readonly loss: number
+  readonly locals: Local[]
+  /** w(α), as of the last merge. */
+  readonly w: Vector
+  /** w at the start of the round. */
+  readonly start: Vector
+  private readonly total: Vector
+
+  constructor(
+    readonly data: Dataset,
+    loss: Loss,
+    seed: number,
+  ) {
+    this.loss = lossNumber(loss)
+    ;[this.w, this.start, this.total] = ['w', 'start', 'total'].map((name) => data.heap.vector(name, data.dimension))
+    this.locals = data.blocks.map((block) => ({
+      block,
+      random: seedrandom(`${seed}:${block.name}`),
+      view: block.vector('view', data.dimension),
+      alphas: block.vector('alphas', block.rows),
+      earlier: block.vector('earlier', block.rows),
+      figures: block.vector('figures', FIGURES),
+    }))
+    for (const {block} of this.locals) block.kernel.wakeAll()
+  }
+
+  beginRound(): void {
+    this.start.values.set(this.w.values)
+    for (const {alphas, earlier} of this.locals) earlier.values.set(alphas.values)
+  }
+
+  /** Adds the blocks' changes to the first `count` weights, and brings their views up to date. */
+  async merge(sigma: number, count = this.w.length): Promise<void> {
+    const prefix = (vector: Vector) => vector.values.subarray(0, count)
+    if (this.data.blockCount === 1 && sigma === 1 && this.data.sum.isLocal) return this.w.values.set(prefix(this.locals[0].view))
+    await this.data.sum.sum(
+      this.locals.map(({view}) => prefix(view)),
+      prefix(this.total),
+    )
+    // Each view is w + σ′·Δwₖ.
+    this.w.combine(1 / sigma, this.total, 1 - this.data.blockCount / sigma, this.w, count)
+    this.show(this.w, count)
+  }
+
+  /** Keeps only this share of the round's change, in α and w alike. */
+  shorten(share: number): void {
+    if (share === 1) return
+    this.w.combine(share, this.w, 1 - share, this.start)
+    for (const {alphas, earlier} of this.locals) alphas.combine(share, alphas, 1 - share, earlier)
+    this.show(this.w)
+  }
+
+  /** ‖x − w‖² */
+  squaredDistance(x: Vector): number {
+    this.total.combine(1, x, -1, this.w)
+    return this.total.dot(this.total)
+  }
+
+  /** The sums over all blocks of the figures that their kernels have gathered since the last call. */
+  async collectFigures(): Promise<Float64Array> {
+    const sums = await this.data.sum.sum(
+      this.locals.map(({figures}) => figures.values),
+      new Float64Array(FIGURES),
+    )
+    for (const {figures} of this.locals) figures.values.fill(0)
+    return sums
+  }
+
+  /** The objective of `weights` and their gap to D(α), over all rows. Rows within `restSlack` of moving are woken. */
+  async check(weights: Vector, restSlack = -1): Promise<Survey> {
+    const [losses, duals, gapAwake, gapAsleep] = await this.score(weights, 0, 1, restSlack)
+    const primal = weights.dot(weights) / 2 + losses
+    return {primal, gap: Math.max(0, primal - (duals - this.w.dot(this.w) / 2)), gapAwake, gapAsleep}
+  }
+
+  /** The same from one of `parts` shares of the rows. The gap is ½‖weights − w‖² plus a term ≥ 0 per row, so it samples well. */
+  async estimate(weights: Vector, part: number, parts: number): Promise<Survey> {
+    const [losses, , gapAwake, gapAsleep] = (await this.score(weights, part, parts, -1)).map((sum) => sum * parts)
+    return {
+      primal: weights.dot(weights) / 2 + losses,
+      gap: gapAwake + gapAsleep + this.squaredDistance(weights) / 2,
+      gapAwake,
+      gapAsleep,
+    }
+  }
+
+  private score(weights: Vector, part: number, parts: number, restSlack: number): Promise<Float64Array> {
+    this.show(weights)
+    for (const {block, view, alphas, figures} of this.locals) {
+      block.kernel.survey(
+        this.loss,
+        view.address,
+        alphas.address,
+        part * SAMPLE_RUN,
+        SAMPLE_RUN,
+        parts * SAMPLE_RUN,
+        restSlack,
+        figures.address,
+      )
+    }
+    this.show(this.w)
+    return this.collectFigures()
+  }
+
+  private show(weights: Vector, count = weights.length): void {
+    for (const {view} of this.locals) view.values.set(weights.values.subarray(0, count))
+  }
+}

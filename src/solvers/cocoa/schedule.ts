@@ -1,0 +1,32 @@
+import type {Vector} from '../../dataset/heap.js'
+import type {Loss} from '../../model/model.js'
+
+export interface CocoaSettings {
+  loss: Loss
+  seed: number
+  merge: 'auto' | 'average' | 'add'
+  stepsize: number
+  /** The relative gap to stop at; 0 runs every round. */
+  tolerance: number
+  /** Without it, rounds go on until a budget of work is spent. */
+  iterations?: number
+  /** Steps per block and round. Without it, one per row that takes part. */
+  localIterations?: number
+}
+
+export interface Outcome {
+  weights: Vector
+  primal: number
+  /** Relative. */
+  gap: number
+}
+
+/** A way to run CoCoA's rounds. */
+export interface Schedule {
+  /** Runs one round, and gives the number of SDCA steps that it took. */
+  round(): Promise<number>
+  /** The relative gap after the round, if it is worth finding. It is exact whenever it is within the tolerance. */
+  review(): Promise<number | undefined>
+  /** The weights to keep, with their exact objective and gap. */
+  finish(): Promise<Outcome>
+}

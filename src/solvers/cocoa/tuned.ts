@@ -1,0 +1,168 @@
+// The default schedule. A round is one pass over the rows that are awake.
+//
+// - Blocks that merge once a pass all correct the same errors, and undo each other. So a pass is cut into slices, and
+//   the frequent features, which carry most of that conflict, are merged after each; the rest at the end of the pass.
+// - σ′ just over K/2 is enough to damp what the blocks do in common. It is not safe in theory, as K is, so a round
+//   that lowers the dual is cut back by a line search, and σ′ is raised.
+// - A row whose α rests at a bound, well clear of the margin, sleeps until a check of all rows wakes it.
+// - The last iterate of SDCA is noisy, so the weights on offer are the mean over the round's later slices.
+// - A check of all rows costs a pass, so it waits until a sample says that the gap is met, or is mostly due to sleepers.
+import type {Vector} from '../../dataset/heap.js'
+import type {DualState, Local} from './dual-state.js'
+import type {CocoaSettings, Outcome, Schedule} from './schedule.js'
+
+const T = (name: string, value: number) => Number(process.env[name] ?? value)
+/** σ′ as a share of K. */
+const DAMPING = T('SIG', 0.6)
+/** Steps are this much longer than σ′ would have them, but never longer than a lone block's. */
+const OVER_RELAXATION = T('OR', 1.3)
+/** A row sleeps when it is clear of the margin by this many root-mean-square violations. */
+const REST_VIOLATIONS = T('REST', 1.5)
+const SLICES = {fewest: T('SMIN', 4), most: T('SMAX', 32)}
+/** A slice should read about this many entries per weight merged, plus this many for the round trip. */
+const SLICE_ENTRIES = {perWeight: T('SW', 25), perTrip: T('ST', 100_000)}
+/** The order of a block too large for the cache: neighbours kept together, rows mixed, and rows fetched at once. */
+const LARGE_ORDER = {bucket: T('BK', 16), window: T('WIN', 64), ahead: T('AH', 64)}
+const SMALL_ORDER = {bucket: 1, window: 1, ahead: 0}
+const CACHED_ENTRIES = 500_000
+const SAMPLE = {parts: 16, fewestRows: 20_000}
+
+const orderOf = ({block}: Local) => (block.entries > CACHED_ENTRIES ? LARGE_ORDER : SMALL_ORDER)
+
+export class TunedSchedule implements Schedule {
+  /** The number of weights, from the most frequent on, that are merged after every slice. */
+  private readonly hot: number
+  private readonly mean: Vector
+  private sigma: number
+  private restSlack = Infinity
+  private stepsSinceReview = 0
+  private samples = 0
+  /** How much a sample has been seen to understate the gap. */
+  private caution = 1
+  /** The check of the present weights, if there has been one. */
+  private outcome?: Outcome
+
+  constructor(
+    private readonly state: DualState,
+    private readonly settings: CocoaSettings,
+  ) {
+    const {blockCount, dimension, entries, heap} = state.data
+    this.hot = Math.min(dimension, Math.max(2048, Math.floor(entries / T('HOT', 1000))))
+    this.mean = heap.vector('mean', dimension)
+    this.sigma = Math.max(1, DAMPING * blockCount)
+    for (const {block, random} of state.locals) block.kernel.seedOrder(random.int32(), random.int32())
+  }
+
+  async round(): Promise<number> {
+    const {state} = this
+    const {localIterations} = this.settings
+    let steps = 0
+    // More steps than a block has rows awake take further passes.
+    let left = state.locals.map(() => localIterations ?? Infinity)
+    for (let again = true; again;) {
+      const counts = state.locals.map((local, k) =>
+        Math.min(left[k], local.block.kernel.shuffle(orderOf(local).bucket, orderOf(local).window)),
+      )
+      left = left.map((wanted, k) => (localIterations === undefined || counts[k] === 0 ? 0 : wanted - counts[k]))
+      const [visits, unfinished] = await state.data.sum.sumFigures(
+        counts.map((count, k) => [count, left[k]]),
+        2,
+      )
+      await this.pass(counts, visits)
+      steps += visits
+      again = unfinished > 0
+    }
+    this.outcome = undefined
+    // With every row asleep, only a review can make progress.
+    this.stepsSinceReview += steps || state.data.rows
+    return steps
+  }
+
+  async review(): Promise<number | undefined> {
+    const {rows} = this.state.data
+    const sampled = rows >= SAMPLE.fewestRows
+    if (this.stepsSinceReview < (sampled ? rows / 4 : rows)) return undefined
+    this.stepsSinceReview = 0
+    if (!sampled) return (await this.finish()).gap
+
+    const {primal, gap, gapAwake, gapAsleep} = await this.state.estimate(this.mean, this.samples++ % SAMPLE.parts, SAMPLE.parts)
+    const estimate = (this.caution * gap) / primal
+    if (process.env.TRACE)
+      console.error(
+        'est',
+        estimate.toFixed(5),
+        (gapAsleep / primal).toFixed(5),
+        this.sigma,
+        this.restSlack.toFixed(3),
+        performance.now() | 0,
+      )
+    const seemsMet = estimate <= this.settings.tolerance
+    if (!seemsMet && gapAsleep <= T('WK', 1) * gapAwake) return estimate
+    const exact = (await this.finish()).gap
+    if (seemsMet) this.caution *= 1.1
+    return exact
+  }
+
+  async finish(): Promise<Outcome> {
+    if (!this.outcome) {
+      const {primal, gap} = await this.state.check(this.mean, this.restSlack)
+      if (process.env.TRACE) console.error('check', gap / primal)
+      this.outcome = {weights: this.mean, primal, gap: gap / primal}
+    }
+    return this.outcome
+  }
+
+  private async pass(counts: number[], visits: number): Promise<void> {
+    const {state, mean, hot, sigma} = this
+    const {blockCount, entries, rows} = state.data
+    const affordable = (visits * entries) / rows / blockCount / (SLICE_ENTRIES.perWeight * hot + SLICE_ENTRIES.perTrip)
+    const slices = Math.min(SLICES.most, Math.max(SLICES.fewest, Math.round(affordable)))
+    const unaveraged = Math.floor(slices * T('UN', 0.25))
+    const stiffness = Math.max(1, sigma / OVER_RELAXATION)
+
+    state.beginRound()
+    for (let slice = 0; slice < slices; slice++) {
+      state.locals.forEach((local, k) => {
+        const {block, view, alphas, figures} = local
+        const [from, to] = [slice, slice + 1].map((edge) => Math.floor((counts[k] * edge) / slices))
+        block.kernel.ascend(
+          state.loss,
+          view.address,
+          alphas.address,
+          from,
+          to,
+          sigma,
+          stiffness,
+          this.restSlack,
+          orderOf(local).ahead,
+          figures.address,
+        )
+      })
+      await state.merge(sigma, slice === slices - 1 ? undefined : hot)
+      const share = 1 / Math.max(1, slice + 1 - unaveraged)
+      mean.combine(1 - share, mean, share, state.w, hot)
+    }
+    mean.values.set(state.w.values.subarray(hot), hot)
+
+    const [gain, violation, violators] = await state.collectFigures()
+    this.restSlack = violators > 0 ? REST_VIOLATIONS * Math.sqrt(violation / violators) : 0
+    const share = Math.min(this.settings.stepsize, this.safeShare(gain))
+    if (process.env.TRACE) console.error('  pass', visits, slices, share)
+    state.shorten(share)
+    if (share < 1) mean.values.set(state.w.values)
+  }
+
+  /**
+   * The share t of the pass to keep. By concavity the dual rises by at least t·gain − t·w·Δw − t²‖Δw‖²/2.
+   * If that is positive at t = 1 all is kept, since a shorter step would lift α off its bounds; if not, t maximises it.
+   */
+  private safeShare(gain: number): number {
+    const {w, start, data} = this.state
+    if (data.blockCount === 1) return 1
+    const squaredStep = this.state.squaredDistance(start)
+    const best = (gain - (w.dot(w) - start.dot(start) - squaredStep) / 2) / squaredStep
+    if (!(best < 0.5)) return 1
+    this.sigma = Math.min(OVER_RELAXATION * data.blockCount, 1.2 * this.sigma)
+    return Math.max(0, best)
+  }
+}
