@@ -1,4 +1,6 @@
 import {Command, Flags} from '@oclif/core'
+import {UsageError} from '../errors.js'
+import {isStandardOutput} from '../io/output.js'
 import type {Observer} from '../observer.js'
 import {Reporter} from './reporter.js'
 
@@ -23,6 +25,10 @@ export abstract class BaseCommand extends Command {
   protected print(flags: {json?: boolean}, result: object, text: () => string): void {
     const output = flags.json ? JSON.stringify(result) : text()
     if (output) process.stdout.write(`${output}\n`)
+  }
+
+  protected refuseStandardOutput(path: string, what: string): void {
+    if (isStandardOutput(path)) throw new UsageError(`${what} needs a file, since standard output has this command's report`)
   }
 
   /** Errors go to `main`, which words them and sets the exit status. */

@@ -1,12 +1,12 @@
-import {Flags} from '@oclif/core'
+import {Args, Flags} from '@oclif/core'
 import {UsageError} from '../errors.js'
-import type {DataOptions} from '../format/data/types.js'
 import {isNumericLabel} from '../model/labels.js'
+import {flagOf} from '../ranges.js'
 
 /** A finite decimal number, or a usage error that names the flag. */
 export function parseNumber(text: string, flag: string): number {
   const value = Number(text)
-  if (!isNumericLabel(text) || !Number.isFinite(value)) throw new UsageError(`--${flag} needs a number, not "${text}"`)
+  if (!isNumericLabel(text) || !Number.isFinite(value)) throw new UsageError(`${flagOf(flag)} needs a number, not "${text}"`)
   return value
 }
 
@@ -36,10 +36,31 @@ export const dataFlags = {
   'zero-based': Flags.boolean({summary: 'Add 1 to every feature id. A native model remembers this.', helpGroup: 'DATA'}),
 }
 
-export function dataOptions(flags: {
-  'input-format'?: DataOptions['inputFormat']
-  'label-column'?: string
-  'zero-based'?: boolean
-}): DataOptions {
-  return {inputFormat: flags['input-format'], labelColumn: flags['label-column'], zeroBased: flags['zero-based']}
+// Without `ignoreStdin`, oclif would fill a missing argument from standard input.
+export const dataArgument = Args.string({
+  description: 'A file, a folder of part files, a quoted glob, or - for standard input.',
+  required: true,
+  ignoreStdin: true,
+})
+
+export const modelArgument = Args.string({description: 'A model in any format.', required: true, ignoreStdin: true})
+
+export const thresholdFlag = numberFlag({
+  helpValue: 'T',
+  summary: "A row is positive if its score exceeds this. Default: the model's.",
+})
+
+/** Puts flags under one heading in the help. */
+export function inGroup<Group extends Record<string, {helpGroup?: string}>>(helpGroup: string, flags: Group): Group {
+  for (const flag of Object.values(flags)) flag.helpGroup = helpGroup
+  return flags
+}
+
+type CamelCase<Name> = Name extends `${infer Head}-${infer Tail}` ? `${Head}${Capitalize<CamelCase<Tail>>}` : Name
+type CamelCased<Parsed> = {[Name in keyof Parsed as CamelCase<Name>]: Parsed[Name]}
+
+/** Flags as the library's options, which have the same names in camel case. */
+export function camelCased<Parsed extends object>(flags: Parsed): CamelCased<Parsed> {
+  const rename = (name: string) => name.replaceAll(/-(.)/g, (_, letter: string) => letter.toUpperCase())
+  return Object.fromEntries(Object.entries(flags).map(([name, value]) => [rename(name), value])) as CamelCased<Parsed>
 }

@@ -1,5 +1,5 @@
 import {Errors, run, settings} from '@oclif/core'
-import {chalkStderr} from 'chalk'
+import chalk, {chalkStderr} from 'chalk'
 import {errorCode, HalfspaceError, reasonOf} from '../errors.js'
 
 /** oclif's own errors are all about usage. */
@@ -17,7 +17,7 @@ function fail(error: unknown): void {
 
 /** Runs one command line and sets the exit status. */
 export async function main(argv: string[]): Promise<void> {
-  if (process.env.NO_COLOR) chalkStderr.level = 0
+  if (process.env.NO_COLOR) chalk.level = chalkStderr.level = 0
   settings.enableAutoTranspile = false
   process.stdout.on('error', (error) => {
     fail(error)

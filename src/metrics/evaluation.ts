@@ -1,0 +1,120 @@
+// Gathers scored rows, and works out the metrics once the data's labels can be matched with the model's.
+import {compareLabels, labelValue} from '../model/labels.js'
+import type {Classifier} from '../scoring/classifier.js'
+import {type Areas, areas, ratio} from './areas.js'
+
+export interface ClassMetrics extends Areas {
+  precision: number | null
+  recall: number | null
+  f1: number | null
+}
+
+/** With three or more classes, the metrics of a class are means over the classes that have them. */
+export interface Metrics extends ClassMetrics {
+  rows: number
+  accuracy: number
+  errorRate: number
+  logLoss: number | null
+  /** counts[truth][predicted] */
+  confusion: {labels: (string | number)[]; counts: number[][]}
+  perClass?: (ClassMetrics & {label: string | number; rows: number})[]
+}
+
+const sum = (values: number[]) => values.reduce((a, b) => a + b, 0)
+
+/** The scores of the rows that have one label, row by row. */
+class Group {
+  private store = new Float64Array(0)
+  private length = 0
+
+  get scores(): Float64Array {
+    return this.store.subarray(0, this.length)
+  }
+
+  add(scores: Float64Array): void {
+    if (this.length === this.store.length) {
+      const larger = new Float64Array(2 * this.length + scores.length)
+      larger.set(this.store)
+      this.store = larger
+    }
+    for (const score of scores) this.store[this.length++] = score
+  }
+}
+
+export class Evaluation {
+  private readonly groups: Group[] = []
+
+  constructor(private readonly classifier: Classifier) {}
+
+  /** `label` numbers the labels of the data. */
+  add(scores: Float64Array, label: number): void {
+    ;(this.groups[label] ??= new Group()).add(scores)
+  }
+
+  /** `matches` gives each of the data's `labels` its index in the model, or -1. */
+  metrics(labels: string[], matches: number[]): Metrics {
+    const {info, vectors, hasProbabilities} = this.classifier
+    const all = [...info.labels, ...labels.filter((_, i) => matches[i] < 0)]
+    const counts = all.map(() => all.map(() => 0))
+    let surprise = 0
+    const scores = new Float64Array(vectors)
+    this.groups.forEach(({scores: group}, i) => {
+      const row = counts[matches[i] < 0 ? all.indexOf(labels[i]) : matches[i]]
+      for (let at = 0; at < group.length;) {
+        for (let k = 0; k < vectors; k++) scores[k] = group[at++]
+        row[this.classifier.decide(scores)]++
+        if (hasProbabilities) surprise += matches[i] < 0 ? Infinity : this.classifier.surprise(scores, matches[i])
+      }
+    })
+
+    const rows = sum(counts.map(sum))
+    const right = sum(counts.map((row, k) => row[k]))
+    const classes = this.classifier.columns.map((k) => this.ofClass(vectors === 1 ? 1 : k, k, counts, matches))
+    const mean = (name: keyof ClassMetrics) => {
+      const values = classes.flatMap((metrics) => metrics[name] ?? [])
+      return ratio(sum(values), values.length)
+    }
+    const sorted = all.map((_, k) => k).sort((a, b) => compareLabels(all[a], all[b]))
+    return {
+      rows,
+      accuracy: right / rows,
+      errorRate: (rows - right) / rows,
+      auc: mean('auc'),
+      auPR: mean('auPR'),
+      precision: mean('precision'),
+      recall: mean('recall'),
+      f1: mean('f1'),
+      logLoss: hasProbabilities && Number.isFinite(surprise) ? surprise / rows : null,
+      confusion: {
+        labels: sorted.map((k) => labelValue(all[k])),
+        counts: sorted.map((truth) => sorted.map((k) => counts[truth][k])),
+      },
+      perClass: vectors === 1 ? undefined : classes,
+    }
+  }
+
+  /** One class against all other rows, ranked by one weight vector. */
+  private ofClass(label: number, vector: number, counts: number[][], matches: number[]) {
+    const right = counts[label][label]
+    const rows = sum(counts[label])
+    const predicted = sum(counts.map((row) => row[label]))
+    const sides = [true, false].map((side) => this.column(vector, (group) => (matches[group] === label) === side))
+    return {
+      label: labelValue(this.classifier.info.labels[label]),
+      rows,
+      ...areas(sides[0], sides[1]),
+      precision: ratio(right, predicted),
+      recall: ratio(right, rows),
+      f1: ratio(2 * right, rows + predicted),
+    }
+  }
+
+  private column(vector: number, wanted: (group: number) => boolean): Float64Array {
+    const {vectors} = this.classifier
+    const groups = this.groups.filter((_, group) => wanted(group)).map(({scores}) => scores)
+    const column = new Float64Array(sum(groups.map(({length}) => length)) / vectors)
+    let row = 0
+    for (const scores of groups) for (let at = vector; at < scores.length; at += vectors) column[row++] = scores[at]
+    return column
+  }
+}

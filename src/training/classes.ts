@@ -1,0 +1,18 @@
+import {DataError, UsageError} from '../errors.js'
+import {quote} from '../format/data/tokens.js'
+import {canonicalLabel, compareLabels} from '../model/labels.js'
+
+/** The labels as a model lists them: sorted, but with the positive one of two last. */
+export function orderLabels(found: string[], input: string, positiveLabel?: string): string[] {
+  if (found.length === 0) throw new DataError(`${input} has no rows`)
+  if (found.length === 1) throw new DataError(`${input} has only one class, ${quote(found[0])}; training needs two or more`)
+  const labels = found.toSorted(compareLabels)
+  if (positiveLabel === undefined) return labels
+  if (labels.length > 2) throw new UsageError(`--positive-label needs two classes, but ${input} has ${labels.length}`)
+  const positive = canonicalLabel(positiveLabel)
+  if (!labels.includes(positive))
+    throw new DataError(
+      `--positive-label ${quote(positiveLabel)} is not in ${input}, which has ${labels.map(quote).join(' and ')}`,
+    )
+  return labels[1] === positive ? labels : labels.reverse()
+}

@@ -1,0 +1,142 @@
+// From the options of `train` to the full settings of one solver: presets, defaults, and what is refused.
+import {UsageError} from '../errors.js'
+import type {Loss, Penalty} from '../model/model.js'
+import type {CocoaSettings} from '../solvers/cocoa/schedule.js'
+import type {SgdSettings} from '../solvers/sgd.js'
+import {MAX_WORKERS} from '../transport/team.js'
+import {checkRanges, flagOf, type Range, ranges, resolveSeed} from '../ranges.js'
+
+export const SOLVERS = ['auto', 'cocoa', 'sgd'] as const
+export const PRESETS = ['flink', 'spark'] as const
+type Solver = Exclude<(typeof SOLVERS)[number], 'auto'>
+
+/** Each is the flag of the same name. */
+export interface SolverOptions {
+  solver?: (typeof SOLVERS)[number]
+  preset?: (typeof PRESETS)[number]
+  loss?: Loss
+  penalty?: Penalty
+  c?: number
+  regularization?: number
+  iterations?: number
+  tolerance?: number
+  localIterations?: number
+  merge?: CocoaSettings['merge']
+  stepsize?: number
+  batchFraction?: number
+  workers?: number
+  blocks?: number
+  seed?: number | 'random'
+  bias?: number
+  threshold?: number
+  positiveLabel?: string
+}
+
+interface Shared {
+  penalty: Penalty
+  /** One of these two is set. */
+  c?: number
+  regularization?: number
+}
+
+export type BatchSettings = Shared & (({solver: 'cocoa'} & CocoaSettings) | ({solver: 'sgd'} & Omit<SgdSettings, 'lambda'>))
+export type Settings = BatchSettings
+
+const presets: Record<(typeof PRESETS)[number], SolverOptions & {solver: Solver}> = {
+  flink: {solver: 'cocoa', merge: 'average', iterations: 10, localIterations: 10, regularization: 1, tolerance: 0},
+  spark: {solver: 'sgd'},
+}
+
+const batchOptions = ['penalty', 'c', 'regularization', 'iterations', 'tolerance', 'stepsize'] as const
+/** The options that not every solver takes, and the losses and penalties of each. */
+const accepts: Record<Solver, {options: (keyof SolverOptions)[]; loss: Loss[]; penalty: Penalty[]}> = {
+  cocoa: {options: [...batchOptions, 'localIterations', 'merge'], loss: ['hinge', 'squared-hinge', 'logistic'], penalty: ['l2']},
+  sgd: {options: [...batchOptions, 'batchFraction'], loss: ['hinge', 'logistic'], penalty: ['l2', 'l1', 'none']},
+}
+
+const MAX_BLOCKS = 1024
+
+const limits: Partial<Record<keyof SolverOptions, Range>> = {
+  c: ranges.positive,
+  regularization: ranges.notNegative,
+  iterations: ranges.whole(1),
+  tolerance: ranges.notNegative,
+  localIterations: ranges.whole(1),
+  stepsize: ranges.positive,
+  batchFraction: {text: 'above 0 and at most 1', holds: (value) => value > 0 && value <= 1},
+  workers: ranges.whole(0, MAX_WORKERS),
+  blocks: ranges.whole(1, MAX_BLOCKS),
+  bias: {text: 'a number of at most 3.4e38', holds: (value) => value < 3.4e38},
+  threshold: ranges.finite,
+}
+
+function checkApplies(solver: Solver, options: SolverOptions): void {
+  const solvers = Object.keys(accepts) as Solver[]
+  const refuse = (what: string, takes: (other: Solver) => boolean) => {
+    if (!takes(solver))
+      throw new UsageError(`${what} does not apply to ${solver}; it needs --solver ${solvers.filter(takes).join(' or ')}`)
+  }
+  for (const name of solvers.flatMap((other) => accepts[other].options)) {
+    if (options[name] !== undefined) refuse(flagOf(name), (other) => accepts[other].options.includes(name))
+  }
+  const {loss, penalty} = options
+  if (loss) refuse(`--loss ${loss}`, (other) => accepts[other].loss.includes(loss))
+  if (penalty) refuse(`--penalty ${penalty}`, (other) => accepts[other].penalty.includes(penalty))
+}
+
+/** C or λ: what the user gave, or else the default. */
+function strength({c, regularization}: SolverOptions, fallback: Pick<Shared, 'c' | 'regularization'>) {
+  if (c !== undefined && regularization !== undefined) throw new UsageError('give -c or --regularization, not both: C = 1/(λn)')
+  return c !== undefined ? {c} : regularization !== undefined ? {regularization} : fallback
+}
+
+function cocoaSettings(options: SolverOptions, preset: SolverOptions): Settings {
+  if (options.regularization === 0) throw new UsageError('--regularization must be above 0 for cocoa')
+  return {
+    solver: 'cocoa',
+    loss: options.loss ?? 'hinge',
+    penalty: 'l2',
+    ...strength(options, preset.regularization ? {regularization: preset.regularization} : {c: 1}),
+    seed: resolveSeed(options.seed),
+    merge: options.merge ?? preset.merge ?? 'auto',
+    stepsize: options.stepsize ?? 1,
+    tolerance: options.tolerance ?? preset.tolerance ?? 0.001,
+    iterations: options.iterations ?? preset.iterations,
+    localIterations: options.localIterations ?? preset.localIterations,
+  }
+}
+
+function sgdSettings(options: SolverOptions): Settings {
+  if (options.penalty === 'none' && (options.c ?? options.regularization))
+    throw new UsageError('-c and --regularization do not apply to --penalty none')
+  return {
+    solver: 'sgd',
+    loss: options.loss ?? 'hinge',
+    penalty: options.penalty ?? 'l2',
+    ...strength(options, {regularization: options.penalty === 'none' ? 0 : 0.01}),
+    seed: resolveSeed(options.seed),
+    stepsize: options.stepsize ?? 1,
+    tolerance: options.tolerance ?? 0.001,
+    iterations: options.iterations ?? 100,
+    batchFraction: options.batchFraction ?? 1,
+    initialBias: options.preset === 'spark' && (options.bias ?? 0) > 0 ? 1 : 0,
+  }
+}
+
+export function resolveSettings(options: SolverOptions): Settings {
+  checkRanges(options, limits)
+  const preset = options.preset && presets[options.preset]
+  const solver = options.solver === undefined || options.solver === 'auto' ? (preset?.solver ?? 'cocoa') : options.solver
+  if (preset && preset.solver !== solver)
+    throw new UsageError(`--preset ${options.preset} is for ${preset.solver}, not --solver ${solver}`)
+  checkApplies(solver, options)
+  return solver === 'sgd' ? sgdSettings(options) : cocoaSettings(options, preset ?? {})
+}
+
+/** A merge may keep at most all of a round's change, or α leaves its bounds and the gap proves nothing. */
+export function checkStepsize(settings: Settings, blocks: number): void {
+  if (settings.solver !== 'cocoa') return
+  const most = settings.merge === 'average' ? blocks : 1
+  if (settings.stepsize > most)
+    throw new UsageError(`--stepsize must be at most ${most} with --merge ${settings.merge} and --blocks ${blocks}`)
+}

@@ -1,0 +1,54 @@
+import assert from 'node:assert/strict'
+import {readFileSync} from 'node:fs'
+import {assertClose, json, scratch, succeed} from '../support/cli.js'
+import {judgedObjective, needPublicData, publicData} from './peers.js'
+
+describe('CoCoA on public data', () => {
+  needPublicData()
+  const {path} = scratch()
+  const optima = () =>
+    readFileSync(publicData('optima.tsv'), 'utf8')
+      .trim()
+      .split('\n')
+      .map((line) => line.split('\t'))
+      .map(([file, loss, penalty, c, objective]) => ({file, loss, penalty, c, objective: Number(objective)}))
+      .filter(({penalty}) => penalty === 'l2')
+
+  for (const plan of [
+    ['--workers', 1],
+    ['--workers', 2],
+    ['--blocks', 8],
+  ]) {
+    it(`reaches every known L2 optimum within 0.1% with ${plan.join(' ')}`, () => {
+      const rows = optima().filter(({file}) => file !== 'german.numer')
+      assert.equal(rows.length, 15)
+      for (const {file, loss, c, objective} of rows) {
+        const result = json(['train', publicData(file), path('m'), '--loss', loss, '-c', c, '--format', 'liblinear', ...plan])
+        const judged = judgedObjective(publicData(file), path('m'), loss, c)
+        assert.ok(result.converged && judged <= 1.001 * objective, `${file} ${loss}: ${judged} against ${objective}`)
+        assertClose(result.objective, judged, 1e-6, `${file} ${loss}`)
+        assert.ok(result.objective * (1 - result.gap) <= objective * (1 + 1e-6), 'the dual bound lies below the optimum')
+      }
+    })
+  }
+
+  it('converges on the unscaled german.numer, or says that it did not', () => {
+    for (const {file, loss, objective} of optima().filter(({file}) => file === 'german.numer')) {
+      const {stdout, stderr} = succeed(['train', publicData(file), path('m'), '--loss', loss, '--format', 'liblinear', '--json'])
+      if (JSON.parse(stdout).converged) assert.ok(judgedObjective(publicData(file), path('m'), loss, 1) <= 1.001 * objective)
+      else assert.match(stderr, /did not converge: the gap is/)
+    }
+  })
+
+  it('gets about 85.0% on a9a.t', () => {
+    succeed(['train', publicData('a9a'), path('m')])
+    assertClose(json(['evaluate', publicData('a9a.t'), path('m')]).accuracy, 0.85, 0.002)
+  })
+
+  it("makes at most 7 errors on Flink's test problem", () => {
+    const settings =
+      '--preset flink --blocks 4 --iterations 100 --local-iterations 100 --regularization 0.002 --stepsize 0.1 --seed 0'
+    succeed(['train', publicData('flink_svm.libsvm'), path('m'), ...settings.split(' ')])
+    assert.ok(json(['evaluate', publicData('flink_svm.libsvm'), path('m')]).errorRate <= 0.07)
+  })
+})
