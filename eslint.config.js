@@ -15,9 +15,9 @@ export default defineConfig(
     languageOptions: {parserOptions: {projectService: true}},
   },
   {
-    // AssemblyScript has its own type checker, compares with ==, and has true 64-bit literals.
+    // AssemblyScript has its own type checker, which wants variables initialised; it compares with ==, and has 64-bit literals.
     files: ['src/kernels/assembly/**/*.ts'],
     extends: [typescript.configs.recommended],
-    rules: {eqeqeq: 'off', 'no-loss-of-precision': 'off'},
+    rules: {eqeqeq: 'off', 'no-useless-assignment': 'off', 'no-loss-of-precision': 'off'},
   },
 )

@@ -43,7 +43,7 @@ export function describeModel({input, options}: Run, settings: Settings, labels:
     penalty,
     bias: bias > 0 ? {value: bias, weights: biasWeights} : null,
     threshold: options.threshold ?? 0,
-    settings: {...rest} as ModelInfo['settings'],
+    settings: {...rest},
     zeroBased: input.layout.zeroBased || undefined,
     columns: input.layout.dense?.columns,
   }
