@@ -68,13 +68,14 @@ export class DualState {
   }
 
   /** Adds the blocks' changes to the first `count` weights, and brings their views up to date. */
-  async merge(sigma: number, count = this.w.length): Promise<void> {
+  async merge(sigma: number, count = this.w.length, onSum?: (views: Vector) => void): Promise<void> {
     const prefix = (vector: Vector) => vector.values.subarray(0, count)
     if (this.data.blockCount === 1 && sigma === 1 && this.data.sum.isLocal) return this.w.values.set(prefix(this.locals[0].view))
     await this.data.sum.sum(
       this.locals.map(({view}) => prefix(view)),
       prefix(this.total),
     )
+    onSum?.(this.total)
     // Each view is w + σ′·Δwₖ.
     this.w.combine(1 / sigma, this.total, 1 - this.data.blockCount / sigma, this.w, count)
     this.show(this.w, count)

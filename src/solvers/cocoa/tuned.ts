@@ -5,24 +5,28 @@
 // - σ′ just over K/2 is enough to damp what the blocks do in common. It is not safe in theory, as K is, so a round
 //   that lowers the dual is cut back by a line search, and σ′ is raised.
 // - A row whose α rests at a bound, well clear of the margin, sleeps until a check of all rows wakes it.
-// - The last iterate of SDCA is noisy, so the weights on offer are the mean over the round's later slices.
+// - The last iterate of SDCA is noisy, so the weights on offer are the mean over recent slices and passes.
 // - A check of all rows costs a pass, so it waits until a sample says that the gap is met, or is mostly due to sleepers.
 import type {Vector} from '../../dataset/heap.js'
 import type {DualState, Local} from './dual-state.js'
+import {Momentum} from './momentum.js'
 import type {CocoaSettings, Outcome, Schedule} from './schedule.js'
 
-const T = (name: string, value: number) => Number(process.env[name] ?? value)
 /** σ′ as a share of K. */
-const DAMPING = T('SIG', 0.6)
+const DAMPING = 0.6
 /** Steps are this much longer than σ′ would have them, but never longer than a lone block's. */
-const OVER_RELAXATION = T('OR', 1.3)
+const OVER_RELAXATION = 1.3
 /** A row sleeps when it is clear of the margin by this many root-mean-square violations. */
-const REST_VIOLATIONS = T('REST', 1.5)
-const SLICES = {fewest: T('SMIN', 4), most: T('SMAX', 32)}
+const REST_VIOLATIONS = 2
+/** Pass t has a share of this/t in the mean. */
+const MEAN_PACE = 6
+/** How many weights count as frequent. */
+const HOT = {fewest: 2048, entriesEach: 5000}
+const SLICES = {fewest: 4, most: 32}
 /** A slice should read about this many entries per weight merged, plus this many for the round trip. */
-const SLICE_ENTRIES = {perWeight: T('SW', 25), perTrip: T('ST', 100_000)}
+const SLICE_ENTRIES = {perWeight: 10, perTrip: 100_000}
 /** The order of a block too large for the cache: neighbours kept together, rows mixed, and rows fetched at once. */
-const LARGE_ORDER = {bucket: T('BK', 16), window: T('WIN', 64), ahead: T('AH', 64)}
+const LARGE_ORDER = {bucket: 16, window: 64, ahead: 64}
 const SMALL_ORDER = {bucket: 1, window: 1, ahead: 0}
 const CACHED_ENTRIES = 500_000
 const SAMPLE = {parts: 16, fewestRows: 20_000}
@@ -33,6 +37,9 @@ export class TunedSchedule implements Schedule {
   /** The number of weights, from the most frequent on, that are merged after every slice. */
   private readonly hot: number
   private readonly mean: Vector
+  private readonly passMean: Vector
+  private readonly momentum?: Momentum
+  private passes = 0
   private sigma: number
   private restSlack = Infinity
   private stepsSinceReview = 0
@@ -47,8 +54,10 @@ export class TunedSchedule implements Schedule {
     private readonly settings: CocoaSettings,
   ) {
     const {blockCount, dimension, entries, heap} = state.data
-    this.hot = Math.min(dimension, Math.max(2048, Math.floor(entries / T('HOT', 1000))))
+    this.hot = Math.min(dimension, Math.max(HOT.fewest, Math.floor(entries / HOT.entriesEach)))
     this.mean = heap.vector('mean', dimension)
+    this.passMean = heap.vector('pass mean', this.hot)
+    if (blockCount > 1) this.momentum = new Momentum(state.locals, blockCount, this.hot)
     this.sigma = Math.max(1, DAMPING * blockCount)
     for (const {block, random} of state.locals) block.kernel.seedOrder(random.int32(), random.int32())
   }
@@ -87,17 +96,8 @@ export class TunedSchedule implements Schedule {
 
     const {primal, gap, gapAwake, gapAsleep} = await this.state.estimate(this.mean, this.samples++ % SAMPLE.parts, SAMPLE.parts)
     const estimate = (this.caution * gap) / primal
-    if (process.env.TRACE)
-      console.error(
-        'est',
-        estimate.toFixed(5),
-        (gapAsleep / primal).toFixed(5),
-        this.sigma,
-        this.restSlack.toFixed(3),
-        performance.now() | 0,
-      )
     const seemsMet = estimate <= this.settings.tolerance
-    if (!seemsMet && gapAsleep <= T('WK', 1) * gapAwake) return estimate
+    if (!seemsMet && gapAsleep <= gapAwake) return estimate
     const exact = (await this.finish()).gap
     if (seemsMet) this.caution *= 1.1
     return exact
@@ -106,22 +106,22 @@ export class TunedSchedule implements Schedule {
   async finish(): Promise<Outcome> {
     if (!this.outcome) {
       const {primal, gap} = await this.state.check(this.mean, this.restSlack)
-      if (process.env.TRACE) console.error('check', gap / primal)
       this.outcome = {weights: this.mean, primal, gap: gap / primal}
     }
     return this.outcome
   }
 
   private async pass(counts: number[], visits: number): Promise<void> {
-    const {state, mean, hot, sigma} = this
+    const {state, passMean, hot, sigma} = this
     const {blockCount, entries, rows} = state.data
     const affordable = (visits * entries) / rows / blockCount / (SLICE_ENTRIES.perWeight * hot + SLICE_ENTRIES.perTrip)
     const slices = Math.min(SLICES.most, Math.max(SLICES.fewest, Math.round(affordable)))
-    const unaveraged = Math.floor(slices * T('UN', 0.25))
+    const unaveraged = Math.floor(slices / 4)
     const stiffness = Math.max(1, sigma / OVER_RELAXATION)
 
     state.beginRound()
     for (let slice = 0; slice < slices; slice++) {
+      this.momentum?.setBack()
       state.locals.forEach((local, k) => {
         const {block, view, alphas, figures} = local
         const [from, to] = [slice, slice + 1].map((edge) => Math.floor((counts[k] * edge) / slices))
@@ -138,18 +138,27 @@ export class TunedSchedule implements Schedule {
           figures.address,
         )
       })
-      await state.merge(sigma, slice === slices - 1 ? undefined : hot)
+      await state.merge(sigma, slice === slices - 1 ? undefined : hot, (views) => this.momentum?.learn(views))
       const share = 1 / Math.max(1, slice + 1 - unaveraged)
-      mean.combine(1 - share, mean, share, state.w, hot)
+      passMean.combine(1 - share, passMean, share, state.w)
     }
-    mean.values.set(state.w.values.subarray(hot), hot)
 
     const [gain, violation, violators] = await state.collectFigures()
     this.restSlack = violators > 0 ? REST_VIOLATIONS * Math.sqrt(violation / violators) : 0
     const share = Math.min(this.settings.stepsize, this.safeShare(gain))
-    if (process.env.TRACE) console.error('  pass', visits, slices, share)
     state.shorten(share)
-    if (share < 1) mean.values.set(state.w.values)
+    this.updateMean(share === 1)
+  }
+
+  /** The mean forgets the early passes, and reaches further back as they add up. */
+  private updateMean(passWasKept: boolean): void {
+    const {mean, passMean, hot} = this
+    const {w} = this.state
+    const share = Math.min(1, MEAN_PACE / ++this.passes)
+    mean.combine(1 - share, mean, share, w)
+    if (!passWasKept) return
+    passMean.combine(1, passMean, -1, w)
+    mean.combine(1, mean, share, passMean, hot)
   }
 
   /**

@@ -1,0 +1,87 @@
+import assert from 'node:assert/strict'
+import {spawn, spawnSync} from 'node:child_process'
+import {once} from 'node:events'
+import {readdirSync} from 'node:fs'
+import {setTimeout} from 'node:timers/promises'
+import {bin, json, scratch, succeed} from '../support/cli.js'
+import {makeRows, toLibsvm} from '../support/models.js'
+
+async function until(condition) {
+  while (!condition()) await setTimeout(20)
+}
+
+const processes = () =>
+  spawnSync('ps', ['-A', '-o', 'pid=,ppid=,stat='], {encoding: 'utf8'})
+    .stdout.trim()
+    .split('\n')
+    .map((line) => line.trim().split(/\s+/))
+    .filter(([, , state]) => !state.startsWith('Z'))
+const childrenOf = (pid) => processes().flatMap(([child, parent]) => (Number(parent) === pid ? [Number(child)] : []))
+
+describe('processes', () => {
+  const {path, write} = scratch()
+  before(() => write('data', toLibsvm(makeRows({rows: 20_000}))))
+
+  async function startEndless() {
+    const run = spawn(process.execPath, [
+      bin,
+      'train',
+      path('data'),
+      path('model'),
+      '--workers=2',
+      '--tolerance=0',
+      '--iterations=1e9',
+    ])
+    let stderr = ''
+    run.stderr.on('data', (text) => (stderr += text))
+    const ended = once(run, 'close').then(([status]) => ({status, stderr}))
+    await until(() => childrenOf(run.pid).length === 2)
+    await setTimeout(700)
+    return {run, workers: childrenOf(run.pid), ended}
+  }
+
+  async function assertNothingLeft(workers) {
+    await until(() => !processes().some(([pid]) => workers.includes(Number(pid))))
+    assert.deepEqual(readdirSync(path()), ['data'])
+  }
+
+  it('ends with a clear error when a worker dies', async () => {
+    const {workers, ended} = await startEndless()
+    process.kill(workers[1], 'SIGKILL')
+    const {status, stderr} = await ended
+    assert.equal(status, 1)
+    assert.match(stderr, /^error: .*worker \d/m)
+    await assertNothingLeft(workers)
+  })
+
+  for (const signal of ['SIGINT', 'SIGKILL']) {
+    it(`leaves no process and no file after ${signal}`, async () => {
+      const {run, workers, ended} = await startEndless()
+      run.kill(signal)
+      await ended
+      await assertNothingLeft(workers)
+    })
+  }
+
+  it('starts no worker for small input', () => {
+    assert.equal(json(['train', path('data'), path('model')]).workers, 0)
+  })
+
+  it('removes a half-written output on Ctrl-C', async () => {
+    succeed(['train', path('data'), path('model')])
+    const run = spawn(process.execPath, [bin, 'predict', '-', path('model'), path('out')])
+    run.stdin.on('error', () => {}).write('1 1:1\n'.repeat(100_000))
+    await until(() => readdirSync(path()).some((name) => name.endsWith('.partial')))
+    run.kill('SIGINT')
+    await once(run, 'close')
+    assert.deepEqual(readdirSync(path()).sort(), ['data', 'model'])
+  })
+
+  it('ends quietly when its pipe is closed', () => {
+    const script = 'set -o pipefail; "$0" "$1" predict "$2" "$3" --scores | head -1'
+    const {status, stderr} = spawnSync('bash', ['-c', script, process.execPath, bin, path('data'), path('model')], {
+      encoding: 'utf8',
+    })
+    assert.deepEqual({status, stderr}, {status: 0, stderr: ''})
+  })
+})

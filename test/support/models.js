@@ -1,0 +1,22 @@
+import {openModel} from '../../dist/format/model/index.js'
+
+export {makeRows, toLibsvm} from '../../examples/make-data.js'
+
+/** A two-class model's info, and its weights by id as text. */
+export async function readModel(path) {
+  const {info, chunks} = await openModel(path)
+  const weights = new Map()
+  for await (const chunk of chunks) chunk.ids.forEach((id, i) => weights.set(String(id), chunk.weights[i]))
+  return {info, weights}
+}
+
+/** The weights of ids 1 to `features`, after that of the constant feature. */
+export async function denseWeights(path, features) {
+  const {info, weights} = await readModel(path)
+  return Array.from({length: features + 1}, (_, id) => (id === 0 ? info.bias?.weights[0] : weights.get(String(id))) ?? 0)
+}
+
+export const dot = (w, entries) => entries.reduce((sum, [id, value]) => sum + w[id] * value, 0)
+export const addTo = (w, entries, factor) => entries.forEach(([id, value]) => (w[id] += factor * value))
+/** Rows with the constant feature as id 0. */
+export const withBias = (rows, bias) => rows.map(({label, entries}) => ({label, entries: [[0, bias], ...entries]}))
