@@ -6,8 +6,15 @@ export type Loss = (typeof LOSSES)[number]
 export const PENALTIES = ['l2', 'l1', 'none'] as const
 export type Penalty = (typeof PENALTIES)[number]
 
-/** A binary model has one weight vector. One-vs-rest has one per label, and predicts the first greatest score. */
-export type Scheme = 'binary' | 'ovr'
+/** A binary model has one weight vector. The others have one per label, and predict the first greatest score. */
+export const SCHEMES = ['binary', 'ovr', 'softmax', 'crammer-singer'] as const
+export type Scheme = (typeof SCHEMES)[number]
+
+/** Platt's sigmoid: the probability at a score is 1 / (1 + exp(−(slope · score + offset))). */
+export interface Calibration {
+  slope: number
+  offset: number
+}
 
 /** All of a model but its feature weights. It is plain JSON, and holds no time, path or worker count. */
 export interface ModelInfo {
@@ -20,6 +27,8 @@ export interface ModelInfo {
   bias: {value: number; weights: number[]} | null
   /** A binary model predicts the positive label iff the score exceeds this. */
   threshold: number
+  /** One sigmoid per weight vector. */
+  calibration?: Calibration[]
   /** The settings that made the model, named as the options of `train`. */
   settings: Record<string, string | number | boolean | null>
   /** The length of the weight vector in a dense format: the largest id seen, unless the user gave another. */
@@ -27,6 +36,8 @@ export interface ModelInfo {
   /** Whether 1 was added to the ids of the training data. */
   zeroBased?: boolean
   columns?: Columns
+  /** How LIBLINEAR knows the model, if it came from there or was trained with `-s`. */
+  liblinear?: {solverType: string; labelOrder: string[]}
   /** Present iff the weights come with FTRL's z and n. Holds those of the constant feature, or 0 without one. */
   ftrl?: {biasZ: number; biasN: number}
 }

@@ -1,74 +1,84 @@
-// Saves a model in a chosen format, and opens one in any.
-import {closeSync, openSync, readSync, statSync} from 'node:fs'
-import {errorCode, ModelError, reasonOf, UsageError} from '../../errors.js'
-import {writeOutput} from '../../io/output.js'
-import type {Loss, ModelStream, WeightChunk} from '../../model/model.js'
+// Loading and saving models. A format's code is imported only when a model needs it.
+import {ModelError, UsageError} from '../../errors.js'
+import {checkOutputs, isStandardOutput} from '../../io/output.js'
+import type {Model, ModelInfo, ModelStream} from '../../model/model.js'
 import type {Observer} from '../../observer.js'
-import {quote} from '../data/tokens.js'
+import {chunksToSave, collect} from './chunks.js'
+import {detectFormat} from './detect.js'
+import {checkExportable, checkFormatOptions, reportChanges} from './exportable.js'
+import {HEAD_BYTES, listFolder, ModelFile} from './file.js'
+import {invalidField} from './info.js'
 import type {ModelFormat} from './names.js'
-import {NATIVE_MAGIC, openNative, writeNative} from './native.js'
+import {checkReplaceable} from './spark/folder.js'
+import type {OpenedModel, SaveOptions} from './types.js'
 
-/** What is known of a model before it is trained. */
-export interface Outline {
-  solver: string
-  loss: Loss
-  hasBias: boolean
-  threshold: number
-  labels?: string[]
+export {checkExportable, checkFormatOptions, type OpenedModel, type SaveOptions}
+export {MODEL_FORMATS, type ModelFormat} from './names.js'
+
+const FILE_READERS = {
+  native: () => import('./native.js'),
+  liblinear: () => import('./liblinear/read.js'),
+  angel: () => import('./angel/weights.js'),
+  'angel-state': () => import('./angel/state.js'),
 }
 
-/** Refuses, as early as can be, a model that the format cannot express. */
-export function checkExportable(format: ModelFormat, {labels}: Outline): void {
-  const misfit = format === 'liblinear' ? labels?.find((label) => String(Number(label) | 0) !== label) : undefined
-  if (misfit !== undefined)
-    throw new ModelError(`LIBLINEAR's labels are 32-bit integers, and ${quote(misfit)} is not; use --format native`)
+const WRITERS = {
+  native: () => import('./native.js'),
+  liblinear: () => import('./liblinear/write.js'),
+  spark: () => import('./spark/write.js'),
+  'spark-ml': () => import('./spark/write.js'),
+  angel: () => import('./angel/weights.js'),
+  'angel-state': () => import('./angel/state.js'),
 }
 
-async function* finiteChunks(chunks: ModelStream['chunks']): AsyncIterable<WeightChunk> {
-  for await (const chunk of chunks) {
-    if (chunk.weights.includes(NaN) || chunk.weights.includes(Infinity) || chunk.weights.includes(-Infinity)) {
-      throw new ModelError('a weight is not finite, so no model was saved')
-    }
-    yield chunk
-  }
-}
+const isFolderFormat = (format: ModelFormat) => format === 'spark' || format === 'spark-ml'
 
-export async function saveModel(
-  path: string,
-  {info, chunks}: ModelStream,
-  options: {format: ModelFormat; features?: number} & Observer,
-): Promise<void> {
-  const {format, features, onNote} = options
-  const model = {info, chunks: finiteChunks(chunks)}
-  await writeOutput(path, async (output) => {
-    if (format === 'native') return writeNative(model, output)
-    return (await import('./liblinear.js')).writeLiblinear(model, output, features)
-  })
-  if (format === 'native') return
-  if (info.zeroBased) onNote?.(`the ${format} format does not record --zero-based; give it again with this model`)
-  if (info.threshold && info.loss === 'logistic')
-    onNote?.('the threshold is folded into the bias, which also shifts the probabilities')
-}
-
-function firstBytes(path: string): string {
-  if (!statSync(path).isFile()) throw new ModelError(`${path} is not a regular file; are DATA and MODEL swapped?`)
-  const head = Buffer.alloc(256)
-  const file = openSync(path, 'r')
-  const length = readSync(file, head)
-  closeSync(file)
-  return head.toString('latin1', 0, length)
-}
-
-/** Opens a model in any format. Its chunks may be read more than once. */
-export async function openModel(path: string): Promise<ModelStream> {
+/**
+ * Opens a model of any format. Native and Angel models are read as their chunks are asked for,
+ * so a fault in the weights is thrown during the iteration.
+ */
+export async function openModel(path: string, observer: Observer = {}): Promise<OpenedModel> {
   if (path === '-') throw new UsageError('MODEL must be a file; only DATA can be standard input')
-  try {
-    const head = firstBytes(path)
-    if (head.startsWith(NATIVE_MAGIC)) return openNative(path)
-    if (/^\s*solver_type\s/.test(head)) return (await import('./liblinear.js')).openLiblinear(path)
-    if (NATIVE_MAGIC.startsWith(head)) throw new ModelError(`${path} is empty or truncated`)
-    throw new ModelError(`${path} is not a model in a known format; are DATA and MODEL swapped?`)
-  } catch (error) {
-    throw errorCode(error) ? new ModelError(`cannot read ${path}: ${reasonOf(error)}`) : error
+  if (await listFolder(path)) return (await import('./spark/read.js')).open(path, observer)
+  const file = await ModelFile.open(path, (head) => detectFormat(path, head))
+  const reader = await FILE_READERS[detectFormat(path, await file.read(0, HEAD_BYTES))]()
+  return reader.open(file, observer)
+}
+
+/** Reads a whole model of any format into memory. */
+export async function loadModel(path: string, observer: Observer = {}): Promise<Model> {
+  const model = await openModel(path, observer)
+  return collect(model, observer, model.count)
+}
+
+/** Refuses, before any work, a path that a model of this format cannot or must not be written to. */
+export function checkModelOutput(path: string, format: ModelFormat, inputs: string[]): void {
+  checkFormatOptions({format})
+  const folder = isFolderFormat(format)
+  if (isStandardOutput(path) && folder) throw new UsageError(`a ${format} model is a folder, so it cannot go to standard output`)
+  if (isStandardOutput(path) && format === 'native' && process.stdout.isTTY) {
+    throw new UsageError('a native model is binary, so it cannot go to a terminal. Name a file')
   }
+  checkOutputs([path], inputs, {folder})
+  if (folder) checkReplaceable(path)
+}
+
+function checkInfo(info: ModelInfo): void {
+  const field = invalidField(info)
+  if (!field) return
+  const numeric = ['bias', 'threshold', 'calibration', 'ftrl'].includes(field)
+  throw new ModelError(`cannot save the model: its field "${field}" is ${numeric ? 'malformed or not finite' : 'malformed'}`)
+}
+
+/** Saves a model whole or not at all. A stream may reuse a chunk's arrays once the next chunk is asked for. */
+export async function saveModel(path: string, model: Model | ModelStream, options: SaveOptions): Promise<void> {
+  const {format} = options
+  checkFormatOptions(options)
+  checkInfo(model.info)
+  checkExportable(format, {ftrl: undefined, ...model.info})
+  if (isFolderFormat(format)) checkModelOutput(path, format, [])
+  const info = format === 'native' || format === 'angel-state' ? model.info : {...model.info, ftrl: undefined}
+  const chunks = chunksToSave({info, chunks: 'chunks' in model ? model.chunks : [model]}, options)
+  await (await WRITERS[format]()).save(path, {info, chunks}, options)
+  reportChanges(format, info, options)
 }

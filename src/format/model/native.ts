@@ -1,165 +1,168 @@
-// The native format. docs/models.md gives the layout.
+// The native format, version 1. Numbers are little-endian.
+//
+//   "halfspace-model 1\n"
+//   u32 length, the ModelInfo as JSON with sorted keys, check
+//   blocks: i64 ids, f64 weights, with FTRL's state f64 z and f64 n, check
+//   u64 number of entries, check, "the end\n"
+//
+// A check is the first 8 bytes of the SHA-256 of all bytes before it, so a block is known to be sound before it is used.
+// Every block but the last holds as many entries as fit in 1 MiB, so the count fixes the size of the file.
 import {createHash} from 'node:crypto'
-import {closeSync, fstatSync, openSync, readSync} from 'node:fs'
-import {halvesOf} from '../../dataset/census.js'
 import {ModelError} from '../../errors.js'
-import type {Output} from '../../io/output.js'
-import {LOSSES, type ModelInfo, type ModelStream, PENALTIES, vectorCount, type WeightChunk} from '../../model/model.js'
-import {bytesOf} from '../../transport/collectives.js'
+import {type Output, writeOutput} from '../../io/output.js'
+import {type ModelInfo, type ModelStream, vectorCount, type WeightChunk} from '../../model/model.js'
+import {allocateChunk, copyChunk, nonFiniteIn, repeatable, sliceChunk} from './chunks.js'
+import {NATIVE_SIGNATURE} from './detect.js'
+import type {ModelFile} from './file.js'
+import {invalidField, isRecord} from './info.js'
+import type {OpenedModel, SaveOptions} from './types.js'
 
-export const NATIVE_MAGIC = 'halfspace-model '
 const VERSION = 1
-const SECTION_BYTES = 1 << 20
-const MAX_HEADER_BYTES = 1 << 28
-const CHECKSUM_BYTES = 32
+const FIRST_LINE = Buffer.from(`${NATIVE_SIGNATURE} ${VERSION}\n`)
+const END_MARK = Buffer.from('the end\n')
+const CHECK_BYTES = 8
+const BLOCK_BYTES = 2 ** 20
+const HEADER_START = FIRST_LINE.length + 4
+const MAX_HEADER_BYTES = 500 * 2 ** 20
+const TRAILER_BYTES = 8 + CHECK_BYTES + END_MARK.length
 
-const word = (value: number) => bytesOf(Uint32Array.of(value))
 const entryBytes = (info: ModelInfo) => 8 * (1 + vectorCount(info) + (info.ftrl ? 2 : 0))
+const blockEntries = (info: ModelInfo) => Math.floor(BLOCK_BYTES / entryBytes(info))
 
-function emptyChunk(info: ModelInfo, count: number): WeightChunk {
-  const state = info.ftrl && {z: new Float64Array(count), n: new Float64Array(count)}
-  return {ids: new BigInt64Array(count), weights: new Float64Array(count * vectorCount(info)), state}
-}
+/** The running hash of a file. */
+class Checks {
+  constructor(private readonly hash = createHash('sha256')) {}
 
-/** The arrays of a section, in file order. */
-function arraysOf({ids, weights, state}: WeightChunk, count: number, vectors: number): Uint8Array[] {
-  const columns = state ? [state.z.subarray(0, count), state.n.subarray(0, count)] : []
-  return [ids.subarray(0, count), weights.subarray(0, count * vectors), ...columns].map(bytesOf)
-}
-
-export async function writeNative({info, chunks}: ModelStream, output: Output): Promise<void> {
-  const hash = createHash('sha256')
-  const write = (parts: Uint8Array[]) => {
-    const bytes = Buffer.concat(parts)
-    hash.update(bytes)
-    return output.write(bytes)
+  copy(): Checks {
+    return new Checks(this.hash.copy())
   }
-  const header = Buffer.from(`${JSON.stringify(info)}\n`)
-  await write([Buffer.from(`${NATIVE_MAGIC}${VERSION}\n`), word(header.length), header])
 
-  // Sections are refilled to one size, so that the bytes do not depend on how the chunks were cut.
-  const vectors = vectorCount(info)
-  const section = emptyChunk(info, Math.ceil(SECTION_BYTES / entryBytes(info)))
-  const sectionIds = halvesOf(section.ids)
+  /** Takes in the next bytes, and gives the check that follows them. */
+  after(parts: Uint8Array[]): Buffer {
+    for (const part of parts) this.hash.update(part)
+    const check = this.hash.copy().digest().subarray(0, CHECK_BYTES)
+    this.hash.update(check)
+    return check
+  }
+
+  /** Takes in the next bytes, which end in their check. */
+  match(bytes: Buffer): boolean {
+    return this.after([bytes.subarray(0, -CHECK_BYTES)]).equals(bytes.subarray(-CHECK_BYTES))
+  }
+}
+
+function sortKeys(_key: string, value: unknown): unknown {
+  return isRecord(value) ? Object.fromEntries(Object.entries(value).sort(([a], [b]) => (a < b ? -1 : 1))) : value
+}
+
+function headerParts(info: ModelInfo): Uint8Array[] {
+  const json = Buffer.from(JSON.stringify(info, sortKeys))
+  const length = Buffer.alloc(4)
+  length.writeUInt32LE(json.length)
+  return [FIRST_LINE, length, json]
+}
+
+function blockParts({ids, weights, state}: WeightChunk): Uint8Array[] {
+  const columns = state ? [ids, weights, state.z, state.n] : [ids, weights]
+  return columns.map((column) => new Uint8Array(column.buffer, column.byteOffset, column.byteLength))
+}
+
+async function writeNative(output: Output, {info, chunks}: ModelStream): Promise<void> {
+  const checks = new Checks()
+  const put = async (parts: Uint8Array[]) => {
+    for (const part of [...parts, checks.after(parts)]) await output.write(part)
+  }
+  await put(headerParts(info))
+  const capacity = blockEntries(info)
+  const block = allocateChunk(capacity, info)
   let count = 0
-  const flush = () => write([word(count), ...arraysOf(section, count, vectors)]).then(() => (count = 0))
-  for await (const {ids, weights, state} of chunks) {
-    const halves = halvesOf(ids)
-    for (let i = 0; i < ids.length; i++) {
-      let kept = false
-      for (let k = 0; k < vectors; k++) kept = (section.weights[count * vectors + k] = weights[i * vectors + k]) !== 0 || kept
-      if (section.state && state) {
-        section.state.z[count] = state.z[i]
-        section.state.n[count] = state.n[i]
-      } else if (!kept) continue
-      sectionIds[2 * count] = halves[2 * i]
-      sectionIds[2 * count + 1] = halves[2 * i + 1]
-      if (++count === section.ids.length) await flush()
+  for await (const chunk of chunks) {
+    for (let start = 0; start < chunk.ids.length;) {
+      const filled = count % capacity
+      const taken = Math.min(capacity - filled, chunk.ids.length - start)
+      copyChunk(sliceChunk(chunk, start, start + taken, info), block, filled, info)
+      start += taken
+      count += taken
+      if (count % capacity === 0) await put(blockParts(block))
     }
   }
-  if (count > 0) await flush()
-  await write([word(0)])
-  await output.write(hash.digest())
+  if (count % capacity > 0) await put(blockParts(sliceChunk(block, 0, count % capacity, info)))
+  await put([new Uint8Array(BigUint64Array.of(BigInt(count)).buffer)])
+  await output.write(END_MARK)
 }
 
-function isSound(info: ModelInfo): boolean {
-  const {scheme, labels, bias} = info
-  return (
-    Array.isArray(labels) &&
-    labels.every((label) => typeof label === 'string') &&
-    (scheme === 'binary' ? labels.length === 2 : scheme === 'ovr' && labels.length > 2) &&
-    LOSSES.includes(info.loss) &&
-    PENALTIES.includes(info.penalty) &&
-    Number.isFinite(info.threshold) &&
-    (bias === null || (bias.weights.length === vectorCount(info) && [bias.value, ...bias.weights].every(Number.isFinite)))
-  )
+export function save(path: string, {info, chunks}: ModelStream, {features}: SaveOptions): Promise<void> {
+  return writeOutput(path, (output) => writeNative(output, {info: {...info, width: features ?? info.width}, chunks}))
 }
 
-/** Reads a file from front to back, checking each length against what is left before it allocates. */
-class Cursor {
-  readonly hash = createHash('sha256')
-  private readonly file: number
-  private position = 0
-  left: number
+const damaged = (file: ModelFile, reason: string) => new ModelError(`${file.name} is damaged or was altered: ${reason}`)
+const truncated = (file: ModelFile, reason: string) => new ModelError(`${file.name} is truncated or damaged: ${reason}`)
 
-  constructor(private readonly path: string) {
-    this.file = openSync(path, 'r')
-    this.left = fstatSync(this.file).size
+function checkVersion(file: ModelFile, head: Buffer): void {
+  const version = Number(/^ ([1-9]\d{0,8})\n/.exec(head.toString('latin1', NATIVE_SIGNATURE.length))?.[1])
+  if (version > VERSION) {
+    throw new ModelError(
+      `${file.name} is a model of format version ${version}, newer than this halfspace reads (${VERSION}). Upgrade halfspace`,
+    )
   }
-
-  damaged(reason: string): ModelError {
-    return new ModelError(`${this.path} is truncated or altered: ${reason}`)
-  }
-
-  need(bytes: number): void {
-    if (bytes > this.left) throw this.damaged('it ends too soon')
-  }
-
-  fill<Bytes extends Uint8Array>(bytes: Bytes, hashed = true): Bytes {
-    this.need(bytes.length)
-    this.position += readSync(this.file, bytes, 0, bytes.length, this.position)
-    this.left -= bytes.length
-    if (hashed) this.hash.update(bytes)
-    return bytes
-  }
-
-  /** A count of items of this size, which must all lie within the file and within `most` bytes. */
-  count(size: number, most: number): number {
-    const count = this.fill(Buffer.alloc(4)).readUInt32LE()
-    this.need(count * size)
-    if (count * size > most) throw this.damaged('a section is too long')
-    return count
-  }
-
-  close(): void {
-    closeSync(this.file)
-  }
+  if (head.length < HEADER_START) throw truncated(file, `it ends after ${file.size} bytes`)
+  if (version !== VERSION) throw damaged(file, 'its first line gives no version')
 }
 
-function readHeader(cursor: Cursor, path: string): ModelInfo {
-  let line = ''
-  while (!line.endsWith('\n') && line.length < 32) line += cursor.fill(Buffer.alloc(1)).toString('latin1')
-  const version = Number(/^\S+ ([1-9]\d*)\n$/.exec(line)?.[1])
-  if (version > VERSION) throw new ModelError(`${path} has format version ${version}, newer than ${VERSION}; upgrade halfspace`)
-  if (version !== VERSION) throw cursor.damaged('it has no format version')
-  const text = cursor.fill(Buffer.alloc(cursor.count(1, MAX_HEADER_BYTES))).toString()
+function parseInfo(file: ModelFile, json: string): ModelInfo {
+  let info: unknown
   try {
-    const info = JSON.parse(text) as ModelInfo
-    if (isSound(info)) return info
+    info = JSON.parse(json)
   } catch {
-    // Reported below, like any other header that is not sound.
+    throw damaged(file, 'its header is not JSON')
   }
-  throw cursor.damaged('its header is not valid')
+  const field = invalidField(info)
+  if (field) throw damaged(file, `the field "${field}" of its header is not valid`)
+  return info as ModelInfo
 }
 
-function withCursor<Result>(path: string, read: (cursor: Cursor) => Result): Result {
-  const cursor = new Cursor(path)
-  try {
-    return read(cursor)
-  } finally {
-    cursor.close()
+async function readHeader(file: ModelFile, checks: Checks): Promise<{info: ModelInfo; end: number}> {
+  const head = await file.read(0, 2 * HEADER_START)
+  checkVersion(file, head)
+  const length = head.readUInt32LE(FIRST_LINE.length)
+  const end = HEADER_START + length + CHECK_BYTES
+  if (end + TRAILER_BYTES > file.size) {
+    throw truncated(file, `a model with its header takes at least ${end + TRAILER_BYTES} bytes, and the file has ${file.size}`)
   }
+  if (length > MAX_HEADER_BYTES) throw damaged(file, `its header claims ${length} bytes`)
+  const bytes = await file.read(0, end)
+  if (!checks.match(bytes)) throw damaged(file, 'the checksum of its header does not match')
+  return {info: parseInfo(file, bytes.toString('utf8', HEADER_START, end - CHECK_BYTES)), end}
 }
 
-/** The checksum is verified as the last chunk is read. */
-export function openNative(path: string): ModelStream {
-  function* chunks(): Iterable<WeightChunk> {
-    const cursor = new Cursor(path)
-    try {
-      const info = readHeader(cursor, path)
-      for (let count; (count = cursor.count(entryBytes(info), SECTION_BYTES + entryBytes(info))) > 0;) {
-        const chunk = emptyChunk(info, count)
-        for (const bytes of arraysOf(chunk, count, vectorCount(info))) cursor.fill(bytes)
-        yield chunk
-      }
-      const matches = cursor.fill(Buffer.alloc(CHECKSUM_BYTES), false).equals(cursor.hash.digest())
-      if (!matches || cursor.left > 0) throw cursor.damaged('its checksum does not match')
-    } finally {
-      cursor.close()
+function viewBlock(bytes: ArrayBuffer, count: number, info: ModelInfo): WeightChunk {
+  const column = (index: number, width = 1) => new Float64Array(bytes, 8 * count * index, count * width)
+  const chunk = {ids: new BigInt64Array(bytes, 0, count), weights: column(1, vectorCount(info))}
+  return info.ftrl ? {...chunk, state: {z: column(2), n: column(3)}} : chunk
+}
+
+export async function open(file: ModelFile): Promise<OpenedModel> {
+  const afterHeader = new Checks()
+  const {info, end} = await readHeader(file, afterHeader)
+  const trailer = await file.read(file.size - TRAILER_BYTES, TRAILER_BYTES)
+  if (!trailer.subarray(-END_MARK.length).equals(END_MARK)) throw truncated(file, 'it does not finish with its end mark')
+  const count = Number(trailer.readBigUInt64LE())
+  const capacity = blockEntries(info)
+  const size = end + count * entryBytes(info) + Math.ceil(count / capacity) * CHECK_BYTES + TRAILER_BYTES
+  if (size !== file.size) throw damaged(file, `its ${count} entries take ${size} bytes, and the file has ${file.size}`)
+
+  async function* readBlocks(checks: Checks): AsyncGenerator<WeightChunk> {
+    for (let position = end, left = count; left > 0; left -= capacity) {
+      const entries = Math.min(left, capacity)
+      const bytes = await file.read(position, entries * entryBytes(info) + CHECK_BYTES)
+      if (!checks.match(bytes)) throw damaged(file, `the checksum of the weights from byte ${position} does not match`)
+      const chunk = viewBlock(bytes.buffer, entries, info)
+      const fault = nonFiniteIn(chunk)
+      if (fault) throw damaged(file, fault)
+      position += bytes.length
+      yield chunk
     }
+    if (!checks.match(trailer.subarray(0, -END_MARK.length))) throw damaged(file, 'its final checksum does not match')
   }
-  return {
-    info: withCursor(path, (cursor) => readHeader(cursor, path)),
-    chunks: {[Symbol.iterator]: () => chunks()[Symbol.iterator]()},
-  }
+  return {format: 'native', info, count, chunks: repeatable(() => readBlocks(afterHeader.copy()))}
 }

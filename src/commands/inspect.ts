@@ -1,0 +1,72 @@
+import type {InspectResult} from '../api/inspect.js'
+import {BaseCommand} from '../cli/base-command.js'
+import {modelArgument, numberFlag} from '../cli/flags.js'
+import {grid, table} from '../cli/text.js'
+
+const MOST_LISTED = 20
+
+/** Labels, names and settings come from a file, so nothing in them may steer the terminal. */
+const plain = (value: string | number | boolean | null) =>
+  String(value).replaceAll(/[\p{Cc}\p{Bidi_Control}]/gu, (char) => `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`)
+
+const rounded = (value: number) => String(Number(value.toPrecision(6)))
+
+function list(items: string[]): string {
+  return items.length > MOST_LISTED ? `${items.slice(0, MOST_LISTED).join(', ')}, … (${items.length} in all)` : items.join(', ')
+}
+
+function describeWeights({nonZeroWeights, sparsity, width, storedFeatures}: InspectResult): string {
+  if (sparsity === null || (width === null && sparsity === 0)) return `${nonZeroWeights} non-zero`
+  return `${nonZeroWeights} non-zero over ${width ?? storedFeatures} features (${Math.floor(1000 * sparsity) / 10}% zeros)`
+}
+
+function summary(model: InspectResult): string {
+  const {bias, calibration} = model
+  const classes = model.classes.map(plain)
+  const binary = model.scheme === 'binary'
+  const settings = Object.entries(model.settings).map(([name, value]) => `${plain(name)} ${plain(value)}`)
+  return table([
+    ['format', model.solverType ? `${model.format} (${plain(model.solverType)})` : model.format],
+    ['labels', binary ? `${classes[0]} (negative), ${classes[1]} (positive)` : `${list(classes)} (${model.scheme})`],
+    ['loss', model.loss],
+    ['penalty', model.penalty ?? undefined],
+    ['settings', settings.join(', ') || undefined],
+    ['intercept', bias ? `${list(bias.weights.map((weight) => rounded(bias.value * weight)))} (bias ${bias.value})` : 'none'],
+    ['threshold', binary ? String(model.threshold) : undefined],
+    [
+      'calibration',
+      calibration ? list(calibration.map((c) => `slope ${rounded(c.slope)} offset ${rounded(c.offset)}`)) : undefined,
+    ],
+    ['weights', describeWeights(model)],
+    [
+      'ids',
+      model.smallestId ? `${model.smallestId} to ${model.largestId}${model.zeroBased ? " (the data's plus 1)" : ''}` : undefined,
+    ],
+    ['FTRL state', model.ftrlState ? `z and n of ${model.storedFeatures} features` : undefined],
+  ])
+}
+
+function strongest({strongestWeights, scheme}: InspectResult): string {
+  const shown = [true, strongestWeights.some(({name}) => name !== undefined), scheme !== 'binary', true]
+  const rows = strongestWeights.map(({id, name, label, weight}) => [id, plain(name ?? ''), plain(label), rounded(weight)])
+  return grid([['id', 'column', 'label', 'weight'], ...rows].map((row) => row.filter((_, column) => shown[column])))
+}
+
+export default class Inspect extends BaseCommand {
+  static override summary = "Show a model's settings, labels, sparsity and strongest weights."
+
+  static override examples = ['<%= config.bin %> inspect news.model', '<%= config.bin %> inspect news.model --top 100 --json']
+
+  static override args = {model: modelArgument}
+
+  static override flags = {
+    top: numberFlag({helpValue: 'N', summary: 'How many of the strongest weights to list. Default: 10.'}),
+  }
+
+  async run(): Promise<void> {
+    const {args, flags} = await this.parse(Inspect)
+    const {inspect} = await import('../api/inspect.js')
+    const result = await this.observe(flags, (observer) => inspect({...args, top: flags.top, ...observer}))
+    this.print(flags, result, () => summary(result) + (result.strongestWeights.length > 0 ? `\n\n${strongest(result)}` : ''))
+  }
+}

@@ -1,0 +1,100 @@
+// What each format cannot express at all, and what it expresses only with a change that the user must hear of.
+import {ModelError, UsageError} from '../../errors.js'
+import type {ModelInfo, Scheme} from '../../model/model.js'
+import type {Observer} from '../../observer.js'
+import {checkRanges, ranges} from '../../ranges.js'
+import {MAX_WIDTH} from './dense.js'
+import {isLiblinearLabel} from './liblinear/solvers.js'
+import {quote} from '../data/tokens.js'
+import {MODEL_FORMATS, type ModelFormat} from './names.js'
+
+const SCHEME_NAMES: Record<Scheme, string> = {
+  binary: 'two-class',
+  ovr: 'one-vs-rest',
+  softmax: 'softmax',
+  'crammer-singer': 'Crammer-Singer',
+}
+
+const HOMES: Record<Scheme, string> = {
+  binary: 'Use --format native',
+  ovr: 'Use --format native or liblinear, or train with --loss logistic --multiclass softmax for --format spark',
+  softmax: 'Use --format native or spark, or train with --multiclass ovr for --format liblinear',
+  'crammer-singer': 'Use --format native or liblinear',
+}
+
+const MULTICLASS_SCHEMES: Partial<Record<ModelFormat, Scheme[]>> = {liblinear: ['ovr', 'crammer-singer'], spark: ['softmax']}
+
+/** What is known of a model so far. Before training, `solver` and `hasBias` stand in for `ftrl` and `bias`. */
+export interface Outline extends Partial<ModelInfo> {
+  solver?: string
+  hasBias?: boolean
+}
+
+const isAngel = (format: ModelFormat) => format === 'angel' || format === 'angel-state'
+
+/** Refuses an unknown format, and a width that is out of range or means nothing to the format. */
+export function checkFormatOptions({format, features}: {format: ModelFormat; features?: number}): void {
+  if (!MODEL_FORMATS.includes(format)) throw new UsageError(`--format must be one of ${MODEL_FORMATS.join(', ')}`)
+  if (features === undefined) return
+  checkRanges({features}, {features: ranges.whole(1, MAX_WIDTH)})
+  if (isAngel(format)) throw new UsageError(`--features does not apply to --format ${format}, which has no width`)
+}
+
+function angelObstacle(format: ModelFormat, known: Outline): string | undefined {
+  const {bias, hasBias, threshold, settings, solver = 'ftrl'} = known
+  if (hasBias || (bias && bias.value !== 0)) {
+    return 'has no bias. Train without --bias, or use --format native'
+  }
+  if (threshold) return 'has no threshold. Train without --threshold and give it to predict, or use --format native'
+  if (format !== 'angel-state') return undefined
+  if (!known.ftrl && ('ftrl' in known || solver !== 'ftrl')) {
+    return "holds FTRL's z and n, and this model has none. Train with --solver ftrl, or use --format angel for the weights alone"
+  }
+  if (settings?.scale === 'maxabs' || settings?.scale === 'std') {
+    return 'cannot hold the factors of --scale. Use --format native, or angel for the weights alone'
+  }
+  return undefined
+}
+
+function obstacle(format: ModelFormat, known: Outline): string | undefined {
+  const {scheme, labels} = known
+  if (scheme && scheme !== 'binary' && (labels?.length === 2 || !MULTICLASS_SCHEMES[format]?.includes(scheme))) {
+    return `cannot hold a ${SCHEME_NAMES[scheme]} model. ${HOMES[scheme]}`
+  }
+  if (labels && labels.length > 2 && !MULTICLASS_SCHEMES[format]) {
+    return `holds two classes, and this model has ${labels.length}. Use --format native`
+  }
+  const word = format === 'liblinear' ? labels?.find((label) => !isLiblinearLabel(label)) : undefined
+  if (word !== undefined) return `has 32-bit integers as labels, not ${quote(word)}. Use --format native, or relabel the data`
+  return isAngel(format) ? angelObstacle(format, known) : undefined
+}
+
+/** Refuses, with the way out, a model that the format cannot express. It judges only the fields that are given. */
+export function checkExportable(format: ModelFormat, known: Outline): void {
+  const reason = format === 'native' ? undefined : obstacle(format, known)
+  if (reason) throw new ModelError(`the ${format} format ${reason}`)
+}
+
+function reportThreshold({threshold, loss}: ModelInfo, {onNote, onWarning}: Observer): void {
+  const message = `the threshold ${threshold} is folded into the bias: labels stay the same, and scores move by ${-threshold}`
+  if (loss === 'logistic') onWarning?.(`${message}, so the exported model gives other probabilities`)
+  else onNote?.(message)
+}
+
+/** Tells how the exported model differs from this one. */
+export function reportChanges(format: ModelFormat, info: ModelInfo, observer: Observer): void {
+  if (format === 'native') return
+  const {onNote, onWarning} = observer
+  if (format === 'liblinear' && info.scheme === 'binary' && info.threshold !== 0) reportThreshold(info, observer)
+  if (info.calibration) onWarning?.(`the ${format} format has no place for calibration, so the calibrated probabilities are lost`)
+  if (format === 'spark-ml' && info.loss === 'logistic') {
+    onWarning?.('a LinearSVCModel gives scores but no probabilities; --format spark keeps a logistic model as one')
+  }
+  if (isAngel(format) && info.loss !== 'logistic') {
+    onWarning?.(`an angel model loads as logistic, but this one has ${info.loss} loss, so its probabilities will mean nothing`)
+  }
+  if (info.zeroBased) {
+    onNote?.(`the ids are those of the training data plus 1, which the ${format} format does not record: give --zero-based again`)
+  }
+  if (info.columns?.names) onNote?.(`the ${format} format keeps no column names: feature column j is id j`)
+}

@@ -1,0 +1,29 @@
+import type {Loss, ModelInfo, Penalty} from '../../../model/model.js'
+
+export const CRAMMER_SINGER = 'MCSVM_CS'
+
+/** LIBLINEAR's classifiers by their name in a model file. An export takes the first that fits. */
+export const SOLVER_TYPES = new Map<string, {loss: Loss; penalty: Penalty}>([
+  ['L2R_LR', {loss: 'logistic', penalty: 'l2'}],
+  ['L2R_L2LOSS_SVC_DUAL', {loss: 'squared-hinge', penalty: 'l2'}],
+  ['L2R_L2LOSS_SVC', {loss: 'squared-hinge', penalty: 'l2'}],
+  ['L2R_L1LOSS_SVC_DUAL', {loss: 'hinge', penalty: 'l2'}],
+  [CRAMMER_SINGER, {loss: 'hinge', penalty: 'l2'}],
+  ['L1R_L2LOSS_SVC', {loss: 'squared-hinge', penalty: 'l1'}],
+  ['L1R_LR', {loss: 'logistic', penalty: 'l1'}],
+  ['L2R_LR_DUAL', {loss: 'logistic', penalty: 'l2'}],
+])
+
+/** The loss always matches, since it decides whether LIBLINEAR gives probabilities. The penalty plays no part in predicting. */
+export function solverTypeOf({scheme, loss, penalty, liblinear}: ModelInfo): string {
+  if (scheme === 'crammer-singer') return CRAMMER_SINGER
+  if (liblinear && SOLVER_TYPES.get(liblinear.solverType)?.loss === loss) return liblinear.solverType
+  const sameLoss = [...SOLVER_TYPES].filter(([, solver]) => solver.loss === loss)
+  return (sameLoss.find(([, solver]) => solver.penalty === penalty) ?? sameLoss[0])[0]
+}
+
+/** Two classes share one column of weights, except under Crammer and Singer's solver. */
+export const columnCount = (solverType: string, classes: number) => (classes === 2 && solverType !== CRAMMER_SINGER ? 1 : classes)
+
+/** LIBLINEAR's labels are C ints. */
+export const isLiblinearLabel = (label: string) => /^[+-]?\d+$/.test(label) && Number(label) === (Number(label) | 0)
