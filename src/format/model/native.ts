@@ -1,16 +1,16 @@
 // The native format, version 1. Numbers are little-endian.
 //
 //   "halfspace-model 1\n"
-//   u32 length, the ModelInfo as JSON with sorted keys, check
-//   blocks: i64 ids, f64 weights, with FTRL's state f64 z and f64 n, check
-//   u64 number of entries, check, "the end\n"
+//   u32 length, the ModelInfo as a line of JSON
+//   sections: u32 count, i64 ids, f64 weights, and with FTRL's state f64 z and f64 n
+//   u32 0, the SHA-256 of all bytes before it
 //
-// A check is the first 8 bytes of the SHA-256 of all bytes before it, so a block is known to be sound before it is used.
-// Every block but the last holds as many entries as fit in 1 MiB, so the count fixes the size of the file.
+// Every section but the last holds the fewest entries that fill 1 MiB, so the size of a file tells their number.
 import {createHash} from 'node:crypto'
 import {ModelError} from '../../errors.js'
 import {type Output, writeOutput} from '../../io/output.js'
 import {type ModelInfo, type ModelStream, vectorCount, type WeightChunk} from '../../model/model.js'
+import {bytesOf} from '../../transport/collectives.js'
 import {allocateChunk, copyChunk, nonFiniteIn, repeatable, sliceChunk} from './chunks.js'
 import {NATIVE_SIGNATURE} from './detect.js'
 import type {ModelFile} from './file.js'
@@ -19,84 +19,61 @@ import type {OpenedModel, SaveOptions} from './types.js'
 
 const VERSION = 1
 const FIRST_LINE = Buffer.from(`${NATIVE_SIGNATURE} ${VERSION}\n`)
-const END_MARK = Buffer.from('the end\n')
-const CHECK_BYTES = 8
-const BLOCK_BYTES = 2 ** 20
-const HEADER_START = FIRST_LINE.length + 4
-const MAX_HEADER_BYTES = 500 * 2 ** 20
-const TRAILER_BYTES = 8 + CHECK_BYTES + END_MARK.length
+const WORD_BYTES = 4
+const CHECKSUM_BYTES = 32
+const SECTION_BYTES = 2 ** 20
+const HEADER_START = FIRST_LINE.length + WORD_BYTES
+const MAX_HEADER_BYTES = 2 ** 28
 
 const entryBytes = (info: ModelInfo) => 8 * (1 + vectorCount(info) + (info.ftrl ? 2 : 0))
-const blockEntries = (info: ModelInfo) => Math.floor(BLOCK_BYTES / entryBytes(info))
-
-/** The running hash of a file. */
-class Checks {
-  constructor(private readonly hash = createHash('sha256')) {}
-
-  copy(): Checks {
-    return new Checks(this.hash.copy())
-  }
-
-  /** Takes in the next bytes, and gives the check that follows them. */
-  after(parts: Uint8Array[]): Buffer {
-    for (const part of parts) this.hash.update(part)
-    const check = this.hash.copy().digest().subarray(0, CHECK_BYTES)
-    this.hash.update(check)
-    return check
-  }
-
-  /** Takes in the next bytes, which end in their check. */
-  match(bytes: Buffer): boolean {
-    return this.after([bytes.subarray(0, -CHECK_BYTES)]).equals(bytes.subarray(-CHECK_BYTES))
-  }
-}
+const sectionEntries = (info: ModelInfo) => Math.ceil(SECTION_BYTES / entryBytes(info))
+const word = (value: number) => bytesOf(Uint32Array.of(value))
 
 function sortKeys(_key: string, value: unknown): unknown {
   return isRecord(value) ? Object.fromEntries(Object.entries(value).sort(([a], [b]) => (a < b ? -1 : 1))) : value
 }
 
 function headerParts(info: ModelInfo): Uint8Array[] {
-  const json = Buffer.from(JSON.stringify(info, sortKeys))
-  const length = Buffer.alloc(4)
-  length.writeUInt32LE(json.length)
-  return [FIRST_LINE, length, json]
+  const json = Buffer.from(`${JSON.stringify(info, sortKeys)}\n`)
+  if (json.length > MAX_HEADER_BYTES) throw new ModelError('cannot save the model: its labels and column names pass 256 MiB')
+  return [FIRST_LINE, word(json.length), json]
 }
 
-function blockParts({ids, weights, state}: WeightChunk): Uint8Array[] {
-  const columns = state ? [ids, weights, state.z, state.n] : [ids, weights]
-  return columns.map((column) => new Uint8Array(column.buffer, column.byteOffset, column.byteLength))
+function sectionParts({ids, weights, state}: WeightChunk): Uint8Array[] {
+  return [word(ids.length), ...[ids, weights, ...(state ? [state.z, state.n] : [])].map(bytesOf)]
 }
 
 async function writeNative(output: Output, {info, chunks}: ModelStream): Promise<void> {
-  const checks = new Checks()
+  const hash = createHash('sha256')
   const put = async (parts: Uint8Array[]) => {
-    for (const part of [...parts, checks.after(parts)]) await output.write(part)
-  }
-  await put(headerParts(info))
-  const capacity = blockEntries(info)
-  const block = allocateChunk(capacity, info)
-  let count = 0
-  for await (const chunk of chunks) {
-    for (let start = 0; start < chunk.ids.length;) {
-      const filled = count % capacity
-      const taken = Math.min(capacity - filled, chunk.ids.length - start)
-      copyChunk(sliceChunk(chunk, start, start + taken, info), block, filled, info)
-      start += taken
-      count += taken
-      if (count % capacity === 0) await put(blockParts(block))
+    for (const part of parts) {
+      hash.update(part)
+      await output.write(part)
     }
   }
-  if (count % capacity > 0) await put(blockParts(sliceChunk(block, 0, count % capacity, info)))
-  await put([new Uint8Array(BigUint64Array.of(BigInt(count)).buffer)])
-  await output.write(END_MARK)
+  await put(headerParts(info))
+  const capacity = sectionEntries(info)
+  const section = allocateChunk(capacity, info)
+  let filled = 0
+  for await (const chunk of chunks) {
+    for (let start = 0; start < chunk.ids.length;) {
+      const taken = Math.min(capacity - filled, chunk.ids.length - start)
+      copyChunk(sliceChunk(chunk, start, start + taken, info), section, filled, info)
+      start += taken
+      filled = (filled + taken) % capacity
+      if (filled === 0) await put(sectionParts(section))
+    }
+  }
+  if (filled > 0) await put(sectionParts(sliceChunk(section, 0, filled, info)))
+  await put([word(0)])
+  await output.write(hash.digest())
 }
 
 export function save(path: string, {info, chunks}: ModelStream, {features}: SaveOptions): Promise<void> {
   return writeOutput(path, (output) => writeNative(output, {info: {...info, width: features ?? info.width}, chunks}))
 }
 
-const damaged = (file: ModelFile, reason: string) => new ModelError(`${file.name} is damaged or was altered: ${reason}`)
-const truncated = (file: ModelFile, reason: string) => new ModelError(`${file.name} is truncated or damaged: ${reason}`)
+const damaged = (file: ModelFile, reason: string) => new ModelError(`${file.name} is truncated or altered: ${reason}`)
 
 function checkVersion(file: ModelFile, head: Buffer): void {
   const version = Number(/^ ([1-9]\d{0,8})\n/.exec(head.toString('latin1', NATIVE_SIGNATURE.length))?.[1])
@@ -105,7 +82,7 @@ function checkVersion(file: ModelFile, head: Buffer): void {
       `${file.name} is a model of format version ${version}, newer than this halfspace reads (${VERSION}). Upgrade halfspace`,
     )
   }
-  if (head.length < HEADER_START) throw truncated(file, `it ends after ${file.size} bytes`)
+  if (head.length < HEADER_START) throw damaged(file, `it ends after ${file.size} bytes`)
   if (version !== VERSION) throw damaged(file, 'its first line gives no version')
 }
 
@@ -121,48 +98,64 @@ function parseInfo(file: ModelFile, json: string): ModelInfo {
   return info as ModelInfo
 }
 
-async function readHeader(file: ModelFile, checks: Checks): Promise<{info: ModelInfo; end: number}> {
+/** The start of the file, up to and with the count of the first section. */
+async function readHeader(file: ModelFile): Promise<Buffer> {
   const head = await file.read(0, 2 * HEADER_START)
   checkVersion(file, head)
   const length = head.readUInt32LE(FIRST_LINE.length)
-  const end = HEADER_START + length + CHECK_BYTES
-  if (end + TRAILER_BYTES > file.size) {
-    throw truncated(file, `a model with its header takes at least ${end + TRAILER_BYTES} bytes, and the file has ${file.size}`)
+  const end = HEADER_START + length + WORD_BYTES
+  if (end + CHECKSUM_BYTES > file.size) {
+    throw damaged(file, `with its header it takes at least ${end + CHECKSUM_BYTES} bytes, and it has ${file.size}`)
   }
   if (length > MAX_HEADER_BYTES) throw damaged(file, `its header claims ${length} bytes`)
-  const bytes = await file.read(0, end)
-  if (!checks.match(bytes)) throw damaged(file, 'the checksum of its header does not match')
-  return {info: parseInfo(file, bytes.toString('utf8', HEADER_START, end - CHECK_BYTES)), end}
+  return file.read(0, end)
 }
 
-function viewBlock(bytes: ArrayBuffer, count: number, info: ModelInfo): WeightChunk {
+function countEntries(file: ModelFile, header: Buffer, info: ModelInfo): number {
+  const bytes = file.size - header.length - CHECKSUM_BYTES
+  const sections = Math.ceil(bytes / (sectionEntries(info) * entryBytes(info) + WORD_BYTES))
+  const count = (bytes - sections * WORD_BYTES) / entryBytes(info)
+  if (Number.isInteger(count) && Math.ceil(count / sectionEntries(info)) === sections) return count
+  throw damaged(file, `its ${file.size} bytes do not make whole entries`)
+}
+
+function viewSection(bytes: ArrayBuffer, count: number, info: ModelInfo): WeightChunk {
   const column = (index: number, width = 1) => new Float64Array(bytes, 8 * count * index, count * width)
   const chunk = {ids: new BigInt64Array(bytes, 0, count), weights: column(1, vectorCount(info))}
   return info.ftrl ? {...chunk, state: {z: column(2), n: column(3)}} : chunk
 }
 
-export async function open(file: ModelFile): Promise<OpenedModel> {
-  const afterHeader = new Checks()
-  const {info, end} = await readHeader(file, afterHeader)
-  const trailer = await file.read(file.size - TRAILER_BYTES, TRAILER_BYTES)
-  if (!trailer.subarray(-END_MARK.length).equals(END_MARK)) throw truncated(file, 'it does not finish with its end mark')
-  const count = Number(trailer.readBigUInt64LE())
-  const capacity = blockEntries(info)
-  const size = end + count * entryBytes(info) + Math.ceil(count / capacity) * CHECK_BYTES + TRAILER_BYTES
-  if (size !== file.size) throw damaged(file, `its ${count} entries take ${size} bytes, and the file has ${file.size}`)
-
-  async function* readBlocks(checks: Checks): AsyncGenerator<WeightChunk> {
-    for (let position = end, left = count; left > 0; left -= capacity) {
-      const entries = Math.min(left, capacity)
-      const bytes = await file.read(position, entries * entryBytes(info) + CHECK_BYTES)
-      if (!checks.match(bytes)) throw damaged(file, `the checksum of the weights from byte ${position} does not match`)
-      const chunk = viewBlock(bytes.buffer, entries, info)
-      const fault = nonFiniteIn(chunk)
-      if (fault) throw damaged(file, fault)
-      position += bytes.length
-      yield chunk
+/** Each read takes a section's arrays and the next count, which keeps the arrays aligned. The checksum precedes the last chunk. */
+async function* readSections(file: ModelFile, header: Buffer, info: ModelInfo, count: number): AsyncGenerator<WeightChunk> {
+  const hash = createHash('sha256')
+  let position = 0
+  let left = count
+  const accept = async (bytes: Buffer) => {
+    hash.update(bytes)
+    position += bytes.length
+    if (bytes.readUInt32LE(bytes.length - WORD_BYTES) !== Math.min(left, sectionEntries(info))) {
+      throw damaged(file, `the count at byte ${position - WORD_BYTES} does not fit its size of ${file.size} bytes`)
     }
-    if (!checks.match(trailer.subarray(0, -END_MARK.length))) throw damaged(file, 'its final checksum does not match')
+    if (left === 0 && !hash.digest().equals(await file.read(position, CHECKSUM_BYTES))) {
+      throw damaged(file, 'its checksum does not match')
+    }
   }
-  return {format: 'native', info, count, chunks: repeatable(() => readBlocks(afterHeader.copy()))}
+  await accept(header)
+  while (left > 0) {
+    const entries = Math.min(left, sectionEntries(info))
+    const bytes = await file.read(position, entries * entryBytes(info) + WORD_BYTES)
+    left -= entries
+    await accept(bytes)
+    const chunk = viewSection(bytes.buffer, entries, info)
+    const fault = nonFiniteIn(chunk)
+    if (fault) throw damaged(file, fault)
+    yield chunk
+  }
+}
+
+export async function open(file: ModelFile): Promise<OpenedModel> {
+  const header = await readHeader(file)
+  const info = parseInfo(file, header.toString('utf8', HEADER_START, header.length - WORD_BYTES))
+  const count = countEntries(file, header, info)
+  return {format: 'native', info, count, chunks: repeatable(() => readSections(file, header, info, count))}
 }

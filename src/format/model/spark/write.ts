@@ -18,7 +18,8 @@ import {probabilityOf} from './threshold.js'
 const MAX_VALUES = 2 ** 24
 
 interface Saved {
-  metadata: object
+  /** One line of JSON. */
+  metadata: string
   vector: SparkVector
   intercept: number
   /** Only MLlib keeps it with the weights. */
@@ -53,22 +54,16 @@ async function compactVector(positioned: Positioned, info: ModelInfo): Promise<S
   }
 }
 
-const mllibMetadata = (name: string, numFeatures: number, numClasses: number) => ({
-  class: name,
-  version: '1.0',
-  numFeatures,
-  numClasses,
-})
+const mllibMetadata = (name: string, numFeatures: number, numClasses: number) =>
+  JSON.stringify({class: name, version: '1.0', numFeatures, numClasses})
 
-/** The time and uid are fixed, so that equal models give equal bytes. The version is the oldest with this layout. */
-const svcMetadata = (threshold: number) => ({
-  class: ML_SVC,
-  timestamp: 0,
-  sparkVersion: '2.4.0',
-  uid: 'LinearSVC_halfspace',
-  paramMap: {threshold},
-  defaultParamMap: {},
-})
+/**
+ * The time and uid are fixed, so that equal models give equal bytes, and the version is the oldest with this layout.
+ * Spark refuses a threshold that is spelled like an integer.
+ */
+const svcMetadata = (threshold: number) =>
+  `{"class":"${ML_SVC}","timestamp":0,"sparkVersion":"2.4.0","uid":"LinearSVC_halfspace",` +
+  `"paramMap":{"threshold":${String(threshold).replace(/^-?\d+$/, '$&.0')}},"defaultParamMap":{}}`
 
 const interceptOf = ({bias}: ModelInfo, vector: number) => (bias ? bias.value * bias.weights[vector] : 0)
 
@@ -135,7 +130,7 @@ export async function save(path: string, model: ModelStream, options: SaveOption
   const saved = await (model.info.scheme === 'binary' ? binary(toZeroOne(model, options), options) : multinomial(model, options))
   const parquet = parquetOf(saved, options.format === 'spark-ml' ? 'ml' : 'mllib')
   await writeFolder(path, async (folder) => {
-    await writePart(join(folder, 'metadata'), 'part-00000', `${JSON.stringify(saved.metadata)}\n`)
+    await writePart(join(folder, 'metadata'), 'part-00000', `${saved.metadata}\n`)
     await writePart(join(folder, 'data'), 'part-00000.snappy.parquet', parquet)
   })
 }
