@@ -3,6 +3,7 @@ import type {WorkerContext} from './transport/transport.js'
 /** The jobs that a worker can host. Each is imported only by the processes that run it. */
 const jobs = {
   batch: async (context: WorkerContext) => new (await import('./training/batch-job.js')).BatchJob(context),
+  ftrl: async (context: WorkerContext) => new (await import('./solvers/ftrl/job.js')).FtrlJob(context),
 }
 
 export type JobName = keyof typeof jobs

@@ -14,7 +14,10 @@ function describe(result: TrainResult): string {
   return table([
     ['model', result.model],
     ['data', `${result.rows} rows, ${result.features} features, classes ${result.classes.join(', ')}`],
-    ['solver', `${result.solver}, ${result.loss} loss, ${result.rounds} rounds${result.converged ? ', converged' : ''}`],
+    [
+      'solver',
+      `${result.solver}, ${result.loss} loss, ${result.epochLoss ? `${result.rounds} epochs` : `${result.rounds} rounds${result.converged ? ', converged' : ''}`}`,
+    ],
     [
       'objective',
       objective === null
@@ -38,6 +41,10 @@ export default class Train extends BaseCommand {
       command: '<%= config.bin %> train news.train --loss logistic --format liblinear',
     },
     {description: "FlinkML's update rule:", command: '<%= config.bin %> train iris.libsvm --preset flink --blocks 4'},
+    {
+      description: 'Learn from a stream, on top of an earlier model:',
+      command: 'cat today.libsvm | <%= config.bin %> train - ctr.model --solver ftrl --resume ctr.model',
+    },
   ]
 
   static override args = {
@@ -47,7 +54,7 @@ export default class Train extends BaseCommand {
 
   static override flags = {
     ...inGroup('PROBLEM', {
-      loss: Flags.option({options: LOSSES, summary: 'Default: hinge.'})(),
+      loss: Flags.option({options: LOSSES, summary: 'Default: hinge; logistic for ftrl.'})(),
       penalty: Flags.option({options: PENALTIES, summary: 'Default: l2. The others need sgd.'})(),
       c: numberFlag({char: 'c', helpValue: 'C', summary: 'The weight of the loss against the penalty. Default for cocoa: 1.'}),
       regularization: number('LAMBDA', 'Instead of -c: λ on the mean loss, with C = 1/(λn). Default for sgd: 0.01.'),
@@ -68,9 +75,22 @@ export default class Train extends BaseCommand {
       })(),
       'batch-fraction': number('F', 'sgd: the share of the rows drawn each round. Default: 1.'),
     }),
+    ...inGroup('FTRL', {
+      alpha: number('A', 'The learning rate. Default: 0.1.'),
+      beta: number('B', "Damps a feature's first steps. Default: 1."),
+      l1: number('L', 'The L1 penalty. Default: 1.'),
+      l2: number('L', 'The L2 penalty. Default: 1.'),
+      'batch-size': number('N', 'Rows per update. Default: 1.'),
+      epochs: number('N', 'Passes, in file order. Default: 1.'),
+      dim: number('N', 'Ids must lie in [0, N). Default: -1, which allows any.'),
+      resume: Flags.string({helpValue: 'MODEL', summary: "Go on from this model's state and settings."}),
+    }),
     ...inGroup('RUN', {
       workers: number('N', 'Child processes. Default: one per core that the input is large enough to use.'),
-      blocks: number('K', 'Partitions of the rows. With the seed, they fix the model. Default: one per worker.'),
+      blocks: number(
+        'K',
+        'Partitions of the rows, or shards of ftrl state. With the seed, they fix the model. Default: one per worker.',
+      ),
       seed: seedFlag({summary: 'Default: 1.'}),
     }),
     ...inGroup('OUTPUT', {

@@ -3,6 +3,7 @@ import type {DataOptions, ReadOptions, RowBatch} from '../format/data/types.js'
 import {openModel} from '../format/model/index.js'
 import {compareLabels} from '../model/labels.js'
 import type {ModelInfo} from '../model/model.js'
+import type {Observer} from '../observer.js'
 import {checkRanges, ranges} from '../ranges.js'
 import {WeightTable} from './weight-table.js'
 
@@ -15,10 +16,11 @@ export class Classifier {
   /** The vectors in the order of their sorted labels, which is the order of printed columns. */
   readonly columns: number[]
 
-  static async load(path: string, options: {threshold?: number}): Promise<Classifier> {
+  static async load(path: string, options: {threshold?: number} & Observer): Promise<Classifier> {
     checkRanges(options, {threshold: ranges.finite})
-    const model = await openModel(path)
+    const model = await openModel(path, options)
     const table = await WeightTable.load(model)
+    
     if (options.threshold !== undefined && table.vectors > 1) throw new UsageError('--threshold needs a model of two classes')
     return new Classifier({...model.info, threshold: options.threshold ?? model.info.threshold}, table)
   }
@@ -32,7 +34,7 @@ export class Classifier {
   }
 
   get hasProbabilities(): boolean {
-    return this.info.loss === 'logistic'
+    return this.info.loss === 'logistic' || this.info.calibration !== undefined
   }
 
   /** How to read data for this model. */
@@ -58,17 +60,31 @@ export class Classifier {
 
   /** −ln of the probability of a label. One-vs-rest divides the sigmoids by their sum, as LIBLINEAR does. */
   surprise(scores: Float64Array, label: number): number {
-    if (this.vectors === 1) return softplusOfNegative(label === 1 ? scores[0] : -scores[0])
-    const surprises = scores.map(softplusOfNegative)
+    const logits = this.logits(scores)
+    if (this.vectors === 1) return softplusOfNegative(label === 1 ? logits[0] : -logits[0])
+    const surprises = this.rawSurprises(logits)
     const least = Math.min(...surprises)
     return surprises[label] - least + Math.log(surprises.reduce((sum, other) => sum + Math.exp(least - other), 0))
   }
 
   /** One per weight vector. */
   probabilities(scores: Float64Array): Float64Array {
-    if (this.vectors === 1) return scores.map((score) => 1 / (1 + Math.exp(-score)))
-    const likeliest = this.decide(scores)
-    const offset = softplusOfNegative(scores[likeliest]) - this.surprise(scores, likeliest)
-    return scores.map((score) => Math.exp(offset - softplusOfNegative(score)))
+    const logits = this.logits(scores)
+    if (this.vectors === 1) return logits.map((logit) => 1 / (1 + Math.exp(-logit)))
+    const surprises = this.rawSurprises(logits)
+    const least = Math.min(...surprises)
+    const odds = surprises.map((surprise) => Math.exp(least - surprise))
+    const total = odds.reduce((a, b) => a + b)
+    return odds.map((value) => value / total)
+  }
+
+  private logits(scores: Float64Array): Float64Array {
+    const {calibration} = this.info
+    return calibration ? scores.map((score, k) => calibration[k].slope * score + calibration[k].offset) : scores
+  }
+
+  /** −ln of each class's probability, before they are made to sum to 1. */
+  private rawSurprises(logits: Float64Array): Float64Array {
+    return logits.map(this.info.scheme === 'softmax' ? (logit) => -logit : softplusOfNegative)
   }
 }

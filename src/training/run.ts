@@ -45,6 +45,6 @@ export function describeModel({input, options}: Run, settings: Settings, labels:
     threshold: options.threshold ?? 0,
     settings: {...rest},
     zeroBased: input.layout.zeroBased || undefined,
-    columns: input.layout.dense?.columns,
+    columns: input.layout.columns ?? input.layout.dense?.columns,
   }
 }

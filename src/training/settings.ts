@@ -2,16 +2,17 @@
 import {UsageError} from '../errors.js'
 import type {Loss, Penalty} from '../model/model.js'
 import type {CocoaSettings} from '../solvers/cocoa/schedule.js'
+import {FTRL_DEFAULTS, type FtrlSettings} from '../solvers/ftrl/settings.js'
 import type {SgdSettings} from '../solvers/sgd.js'
 import {MAX_WORKERS} from '../transport/team.js'
 import {checkRanges, flagOf, type Range, ranges, resolveSeed} from '../ranges.js'
 
-export const SOLVERS = ['auto', 'cocoa', 'sgd'] as const
-export const PRESETS = ['flink', 'spark'] as const
+export const SOLVERS = ['auto', 'cocoa', 'sgd', 'ftrl'] as const
+export const PRESETS = ['flink', 'spark', 'angel'] as const
 type Solver = Exclude<(typeof SOLVERS)[number], 'auto'>
 
 /** Each is the flag of the same name. */
-export interface SolverOptions {
+export interface SolverOptions extends Partial<FtrlSettings> {
   solver?: (typeof SOLVERS)[number]
   preset?: (typeof PRESETS)[number]
   loss?: Loss
@@ -40,18 +41,22 @@ interface Shared {
 }
 
 export type BatchSettings = Shared & (({solver: 'cocoa'} & CocoaSettings) | ({solver: 'sgd'} & Omit<SgdSettings, 'lambda'>))
-export type Settings = BatchSettings
+export type StreamSettings = {solver: 'ftrl'; loss: 'logistic'; penalty: Penalty} & FtrlSettings
+export type Settings = BatchSettings | StreamSettings
 
-const presets: Record<(typeof PRESETS)[number], SolverOptions & {solver: Solver}> = {
+export const presets: Record<(typeof PRESETS)[number], SolverOptions & {solver: Solver}> = {
   flink: {solver: 'cocoa', merge: 'average', iterations: 10, localIterations: 10, regularization: 1, tolerance: 0},
   spark: {solver: 'sgd'},
+  angel: {solver: 'ftrl', alpha: 2, beta: 1, l1: 0.1, l2: 5, batchSize: 100, epochs: 3},
 }
 
+const ftrlOptions = Object.keys(FTRL_DEFAULTS) as (keyof FtrlSettings)[]
 const batchOptions = ['penalty', 'c', 'regularization', 'iterations', 'tolerance', 'stepsize'] as const
 /** The options that not every solver takes, and the losses and penalties of each. */
 const accepts: Record<Solver, {options: (keyof SolverOptions)[]; loss: Loss[]; penalty: Penalty[]}> = {
   cocoa: {options: [...batchOptions, 'localIterations', 'merge'], loss: ['hinge', 'squared-hinge', 'logistic'], penalty: ['l2']},
   sgd: {options: [...batchOptions, 'batchFraction'], loss: ['hinge', 'logistic'], penalty: ['l2', 'l1', 'none']},
+  ftrl: {options: ftrlOptions, loss: ['logistic'], penalty: []},
 }
 
 const MAX_BLOCKS = 1024
@@ -64,6 +69,16 @@ const limits: Partial<Record<keyof SolverOptions, Range>> = {
   localIterations: ranges.whole(1),
   stepsize: ranges.positive,
   batchFraction: {text: 'above 0 and at most 1', holds: (value) => value > 0 && value <= 1},
+  alpha: ranges.positive,
+  beta: ranges.notNegative,
+  l1: ranges.notNegative,
+  l2: ranges.notNegative,
+  batchSize: ranges.whole(1),
+  epochs: ranges.whole(1),
+  dim: {
+    text: '-1, or a whole number from 1 to 2^63',
+    holds: (value) => value === -1 || (Number.isInteger(value) && value >= 1 && value <= 2 ** 63),
+  },
   workers: ranges.whole(0, MAX_WORKERS),
   blocks: ranges.whole(1, MAX_BLOCKS),
   bias: {text: 'a number of at most 3.4e38', holds: (value) => value < 3.4e38},
@@ -123,6 +138,12 @@ function sgdSettings(options: SolverOptions): Settings {
   }
 }
 
+function ftrlSettings(options: SolverOptions, preset: SolverOptions): Settings {
+  const settings = {...FTRL_DEFAULTS}
+  for (const name of ftrlOptions) settings[name] = options[name] ?? preset[name] ?? settings[name]
+  return {solver: 'ftrl', loss: 'logistic', penalty: settings.l1 > 0 ? 'l1' : settings.l2 > 0 ? 'l2' : 'none', ...settings}
+}
+
 export function resolveSettings(options: SolverOptions): Settings {
   checkRanges(options, limits)
   const preset = options.preset && presets[options.preset]
@@ -130,7 +151,7 @@ export function resolveSettings(options: SolverOptions): Settings {
   if (preset && preset.solver !== solver)
     throw new UsageError(`--preset ${options.preset} is for ${preset.solver}, not --solver ${solver}`)
   checkApplies(solver, options)
-  return solver === 'sgd' ? sgdSettings(options) : cocoaSettings(options, preset ?? {})
+  return {cocoa: cocoaSettings, sgd: sgdSettings, ftrl: ftrlSettings}[solver](options, preset ?? {})
 }
 
 /** A merge may keep at most all of a round's change, or α leaves its bounds and the gap proves nothing. */

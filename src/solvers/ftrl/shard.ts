@@ -1,0 +1,99 @@
+import {halvesOf} from '../../dataset/census.js'
+import {HalfspaceError} from '../../errors.js'
+import {instantiate, type Kernel} from '../../kernels/instantiate.js'
+import type {WeightChunk} from '../../model/model.js'
+import {layoutOf} from './parcel.js'
+import type {FtrlSettings} from './settings.js'
+
+/** The exports of assembly/ftrl, where each is described. */
+interface FtrlKernel extends Kernel {
+  scratch: WebAssembly.Global
+  cellCount: WebAssembly.Global
+  loss: WebAssembly.Global
+  configure(alpha: number, beta: number, l1: number, l2: number, bias: number): void
+  reserve(scratchBytes: number, moreIds: number): void
+  logBytes(): number
+  openRows(entries: number, ends: number, lows: number, highs: number, values: number, targets: number, scores: number): void
+  score(from: number, to: number): void
+  update(from: number, to: number): void
+  endBatch(): void
+  exportCells(first: number, count: number, out: number): void
+  setCell(low: number, high: number, z: number, n: number, isBias: boolean): void
+}
+
+const CHANGE_BYTES = 24
+
+export type StateChunk = Required<WeightChunk>
+
+/** FTRL's z and n for the ids of one shard. Cell 0 is the constant feature's, and the ids follow in order of arrival. */
+export class Shard {
+  readonly kernel = instantiate<FtrlKernel>('ftrl', {
+    table: {
+      outOfMemory: () => {
+        throw new HalfspaceError(
+          'a shard has outgrown its memory, which holds 100 million ids; raise --blocks, or lower --batch-size',
+        )
+      },
+    },
+  })
+
+  /** The scores of the open rows. */
+  scores: Float64Array = new Float64Array(0)
+  private readonly scratch = this.kernel.scratch.value as number
+
+  constructor({alpha, beta, l1, l2}: FtrlSettings, bias: number) {
+    this.kernel.configure(alpha, beta, l1, l2, bias)
+    this.kernel.reserve(0, 0)
+  }
+
+  get cells(): number {
+    return this.kernel.cellCount.value as number
+  }
+
+  /** The loss since the last call. */
+  takeLoss(): number {
+    const loss = this.kernel.loss.value as number
+    this.kernel.loss.value = 0
+    return loss
+  }
+
+  /** Takes up a parcel's rows, and gives their number. Scratch is [log][scores][parcel]. */
+  open(parcel: Uint8Array): number {
+    const {rows, entries, ends, lows, highs, values, targets} = layoutOf(parcel)
+    const scores = this.scratch + this.kernel.logBytes() + CHANGE_BYTES * (entries + rows)
+    const start = scores + 8 * rows
+    this.kernel.reserve(start + parcel.length - this.scratch, entries)
+    const {buffer} = this.kernel.memory
+    new Uint8Array(buffer, start, parcel.length).set(parcel)
+    this.scores = new Float64Array(buffer, scores, rows)
+    this.kernel.openRows(
+      entries,
+      start + ends,
+      start + lows,
+      highs && start + highs,
+      values && start + values,
+      start + targets,
+      scores,
+    )
+    return rows
+  }
+
+  /** Only between batches. */
+  export(first: number, count: number): StateChunk {
+    this.kernel.reserve(32 * count, 0)
+    this.kernel.exportCells(first, count, this.scratch)
+    const column = (k: number) =>
+      this.kernel.memory.buffer.slice(this.scratch + 8 * count * k, this.scratch + 8 * count * (k + 1))
+    return {
+      ids: new BigInt64Array(column(0)),
+      weights: new Float64Array(column(1)),
+      state: {z: new Float64Array(column(2)), n: new Float64Array(column(3))},
+    }
+  }
+
+  restore(ids: BigInt64Array, {z, n}: StateChunk['state']): void {
+    const halves = halvesOf(ids)
+    this.kernel.reserve(0, ids.length)
+    for (let i = 0; i < ids.length; i++) this.kernel.setCell(halves[2 * i], halves[2 * i + 1], z[i], n[i], false)
+  }
+}

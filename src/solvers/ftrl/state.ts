@@ -1,0 +1,47 @@
+// Moves FTRL's state between a model file and the shards, a chunk at a time, so that no process holds all of it.
+import {halvesOf} from '../../dataset/census.js'
+import type {ModelStream} from '../../model/model.js'
+import type {Team} from '../../transport/team.js'
+import {diverged, type FtrlJob} from './job.js'
+import {shardOf} from './parcel.js'
+import type {StateChunk} from './shard.js'
+
+const CHUNK_CELLS = 32_768
+
+export async function restoreState(team: Team<FtrlJob>, shards: number, {chunks}: ModelStream): Promise<void> {
+  for await (const {ids, state} of chunks) {
+    const halves = halvesOf(ids)
+    const members = Array.from({length: shards}, (): number[] => [])
+    for (let i = 0; i < ids.length; i++) members[shardOf(halves[2 * i], halves[2 * i + 1], shards)].push(i)
+    const calls = members.map((own, shard) => {
+      const [ownIds, z, n] = [new BigInt64Array(own.length), new Float64Array(own.length), new Float64Array(own.length)]
+      own.forEach((i, k) => {
+        ownIds[k] = ids[i]
+        z[k] = state!.z[i]
+        n[k] = state!.n[i]
+      })
+      return team.call(shard % team.size, 'restore', shard, ownIds, {z, n})
+    })
+    await Promise.all(calls)
+  }
+}
+
+export async function exportCells(team: Team<FtrlJob>, shard: number, first: number, count: number): Promise<StateChunk> {
+  const chunk = await team.call(shard % team.size, 'export', shard, first, count)
+  const {weights, state} = chunk
+  for (let i = 0; i < weights.length; i++) if (!Number.isFinite(weights[i] + state.z[i] + state.n[i])) throw diverged()
+  return chunk
+}
+
+/** The ids of each shard in turn. `totals` counts them, and their non-zero weights. */
+export async function* exportState(team: Team<FtrlJob>, shards: number, totals: {features: number; nonZeroWeights: number}) {
+  for (let shard = 0; shard < shards; shard++) {
+    for (let first = 1, count = CHUNK_CELLS; count === CHUNK_CELLS; first += count) {
+      const chunk = await exportCells(team, shard, first, CHUNK_CELLS)
+      count = chunk.ids.length
+      totals.features += count
+      for (let i = 0; i < count; i++) if (chunk.weights[i] !== 0) totals.nonZeroWeights++
+      yield chunk
+    }
+  }
+}

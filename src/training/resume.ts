@@ -1,0 +1,40 @@
+import {ModelError, UsageError} from '../errors.js'
+import {quote} from '../format/data/tokens.js'
+import {openModel} from '../format/model/index.js'
+import {canonicalLabel} from '../model/labels.js'
+import type {ModelStream} from '../model/model.js'
+import type {Observer} from '../observer.js'
+import {flagOf} from '../ranges.js'
+import {FTRL_DEFAULTS} from '../solvers/ftrl/settings.js'
+import {presets, type SolverOptions} from './settings.js'
+
+/** Opens the model to go on from. Its settings fill in for the options that are not given. */
+export async function resumeFrom<Options extends SolverOptions & Observer & {zeroBased?: boolean}>(
+  path: string,
+  options: Options,
+): Promise<{options: Options; model: ModelStream}> {
+  const preset = options.preset && presets[options.preset]
+  const solver = options.solver === undefined || options.solver === 'auto' ? (preset?.solver ?? 'ftrl') : options.solver
+  if (solver !== 'ftrl') throw new UsageError(`--resume does not apply to ${solver}; it needs --solver ftrl`)
+  const model = await openModel(path, options)
+  const {ftrl, settings, labels, bias, threshold, zeroBased} = model.info
+  if (!ftrl)
+    throw new ModelError(`${path} has no FTRL state to resume; save with --solver ftrl and --format native or angel-state`)
+  if (options.positiveLabel !== undefined && canonicalLabel(options.positiveLabel) !== labels[1]) {
+    throw new UsageError(`--positive-label must stay ${quote(labels[1])}, as in ${path}`)
+  }
+
+  const own = Object.keys(FTRL_DEFAULTS).map((name): [string, unknown] => [name, settings[name]])
+  const merged: Record<string, unknown> = {
+    ...preset,
+    ...Object.fromEntries(Object.entries(options).filter(([, value]) => value !== undefined)),
+    solver,
+  }
+  for (const [name, saved] of [...own, ...Object.entries({bias: bias?.value ?? 0, threshold, zeroBased: zeroBased ?? false})]) {
+    merged[name] ??= saved
+    if (saved !== undefined && merged[name] !== saved) {
+      options.onNote?.(`${flagOf(name)} ${JSON.stringify(merged[name])} replaces the model's ${JSON.stringify(saved)}`)
+    }
+  }
+  return {options: merged as Options, model}
+}
