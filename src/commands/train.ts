@@ -59,6 +59,10 @@ export default class Train extends BaseCommand {
       c: numberFlag({char: 'c', helpValue: 'C', summary: 'The weight of the loss against the penalty. Default for cocoa: 1.'}),
       regularization: number('LAMBDA', 'Instead of -c: λ on the mean loss, with C = 1/(λn). Default for sgd: 0.01.'),
       bias: number('B', 'Add a regularised constant feature of this value. Default: none.'),
+      scale: Flags.option({
+        options: ['maxabs', 'std'] as const,
+        summary: 'Train on rescaled features, and fold the scale into the weights. Not for ftrl.',
+      })(),
       threshold: number('T', 'A row is positive if its score exceeds this. Default: 0.'),
       'positive-label': Flags.string({helpValue: 'L', summary: 'The label of a positive score. Default: the greater of two.'}),
     }),

@@ -25,7 +25,7 @@ export class Block extends Heap {
   /** `exact` keeps values as doubles; otherwise they are rounded to float32. */
   constructor(
     readonly name: string,
-    private readonly exact: boolean,
+    readonly exact: boolean,
   ) {
     super()
   }

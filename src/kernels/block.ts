@@ -11,6 +11,8 @@ export interface BlockKernel extends Kernel {
   swapCells(ids: number, cells: number, count: number): void
   createTable(rows: number, bias: number): number
   renumber(dimension: number): void
+  describeColumns(means: number, out: number, dimension: number): void
+  divideColumns(divisors: number, exact: boolean): void
   createOrder(): number
   seedOrder(high: number, low: number): void
   wakeAll(): void

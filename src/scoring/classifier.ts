@@ -20,7 +20,7 @@ export class Classifier {
     checkRanges(options, {threshold: ranges.finite})
     const model = await openModel(path, options)
     const table = await WeightTable.load(model)
-    
+
     if (options.threshold !== undefined && table.vectors > 1) throw new UsageError('--threshold needs a model of two classes')
     return new Classifier({...model.info, threshold: options.threshold ?? model.info.threshold}, table)
   }

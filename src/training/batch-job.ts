@@ -1,5 +1,6 @@
 import type {Dataset} from '../dataset/dataset.js'
 import {type Deal, Loader, type LoadPlan} from '../dataset/loader.js'
+import {rescale} from '../dataset/scaling.js'
 import type {WeightChunk} from '../model/model.js'
 import {breathe} from '../observer.js'
 import {solveCocoa} from '../solvers/cocoa/index.js'
@@ -44,6 +45,7 @@ export class BatchJob {
   /** Trains the second of two classes against the first, or each of more against the rest. Worker 0 gives the result. */
   async fit(settings: BatchSettings, classes: number): Promise<Fit | undefined> {
     const {data} = this
+    const divisors = settings.scale && (await rescale(data, this.context.transport, settings.scale))
     const positives = classes === 2 ? [1] : Array.from({length: classes}, (_, k) => k)
     const reports = this.context.transport.rank === 0
     const fit: Fit = {
@@ -57,6 +59,7 @@ export class BatchJob {
       const signs = Array.from({length: classes}, (_, label) => (label === positive ? 1 : -1))
       const {weights, ...solution} = await this.solve(settings, signs, this.listener(k, positives.length))
       if (!reports) continue
+      divisors?.forEach((divisor, j) => (weights[j] /= divisor))
       for (let i = 0; i < data.slots.length; i++) fit.weights[i * positives.length + k] = weights[data.slots[i]]
       fit.biasWeights.push(weights[0])
       fit.solutions.push(solution)

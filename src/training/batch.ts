@@ -10,8 +10,7 @@ import {type BatchSettings, checkStepsize} from './settings.js'
 function summarise({solutions, weights, biasWeights}: Fit) {
   const objectives = solutions.flatMap(({objective}) => objective ?? [])
   const gaps = solutions.flatMap(({gap}) => gap ?? [])
-  if (![...objectives, ...gaps].every(Number.isFinite))
-    throw new HalfspaceError('training overflowed; lower -c, or rescale the features')
+  if (![...objectives, ...gaps].every(Number.isFinite)) throw new HalfspaceError('training overflowed; lower -c, or use --scale')
   let nonZeroWeights = biasWeights.filter(Boolean).length
   for (let i = 0; i < weights.length; i++) if (weights[i] !== 0) nonZeroWeights++
   return {
@@ -26,7 +25,7 @@ function summarise({solutions, weights, biasWeights}: Fit) {
 function capWarning({rounds, gap}: Pick<RunResult, 'rounds' | 'gap'>, {tolerance}: BatchSettings): string {
   if (gap === null)
     return `sgd did not converge in ${rounds} rounds; raise --iterations, or use --solver cocoa, which proves its distance from the optimum`
-  return `did not converge: the gap is ${gap.toPrecision(3)} after ${rounds} rounds, above the tolerance of ${tolerance}; scale the features to like ranges, lower -c, or raise --iterations`
+  return `did not converge: the gap is ${gap.toPrecision(3)} after ${rounds} rounds, above the tolerance of ${tolerance}; try --scale std, a lower -c, or a high --iterations`
 }
 
 export async function trainInMemory(run: Run, settings: BatchSettings): Promise<RunResult> {

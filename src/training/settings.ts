@@ -1,4 +1,5 @@
 // From the options of `train` to the full settings of one solver: presets, defaults, and what is refused.
+import type {Scale} from '../dataset/scaling.js'
 import {UsageError} from '../errors.js'
 import type {Loss, Penalty} from '../model/model.js'
 import type {CocoaSettings} from '../solvers/cocoa/schedule.js'
@@ -25,6 +26,7 @@ export interface SolverOptions extends Partial<FtrlSettings> {
   merge?: CocoaSettings['merge']
   stepsize?: number
   batchFraction?: number
+  scale?: Scale
   workers?: number
   blocks?: number
   seed?: number | 'random'
@@ -34,6 +36,7 @@ export interface SolverOptions extends Partial<FtrlSettings> {
 }
 
 interface Shared {
+  scale?: Scale
   penalty: Penalty
   /** One of these two is set. */
   c?: number
@@ -51,7 +54,7 @@ export const presets: Record<(typeof PRESETS)[number], SolverOptions & {solver: 
 }
 
 const ftrlOptions = Object.keys(FTRL_DEFAULTS) as (keyof FtrlSettings)[]
-const batchOptions = ['penalty', 'c', 'regularization', 'iterations', 'tolerance', 'stepsize'] as const
+const batchOptions = ['penalty', 'c', 'regularization', 'iterations', 'tolerance', 'stepsize', 'scale'] as const
 /** The options that not every solver takes, and the losses and penalties of each. */
 const accepts: Record<Solver, {options: (keyof SolverOptions)[]; loss: Loss[]; penalty: Penalty[]}> = {
   cocoa: {options: [...batchOptions, 'localIterations', 'merge'], loss: ['hinge', 'squared-hinge', 'logistic'], penalty: ['l2']},
@@ -113,6 +116,7 @@ function cocoaSettings(options: SolverOptions, preset: SolverOptions): Settings 
     penalty: 'l2',
     ...strength(options, preset.regularization ? {regularization: preset.regularization} : {c: 1}),
     seed: resolveSeed(options.seed),
+    scale: options.scale,
     merge: options.merge ?? preset.merge ?? 'auto',
     stepsize: options.stepsize ?? 1,
     tolerance: options.tolerance ?? preset.tolerance ?? 0.001,
@@ -133,6 +137,7 @@ function sgdSettings(options: SolverOptions): Settings {
     stepsize: options.stepsize ?? 1,
     tolerance: options.tolerance ?? 0.001,
     iterations: options.iterations ?? 100,
+    scale: options.scale,
     batchFraction: options.batchFraction ?? 1,
     initialBias: options.preset === 'spark' && (options.bias ?? 0) > 0 ? 1 : 0,
   }

@@ -28,7 +28,8 @@ describe('public data files', () => {
   it('predicts 2 and 4 for breast-cancer, and converges or warns', () => {
     const {stdout, stderr} = succeed(['train', publicData('breast-cancer'), path('model'), '--json'])
     assert.deepEqual(JSON.parse(stdout).classes, [2, 4])
-    assert.ok(JSON.parse(stdout).converged || /did not converge: the gap is.*scale/.test(stderr))
+    assert.ok(JSON.parse(stdout).converged || /did not converge: the gap is.*--scale/.test(stderr))
     assert.match(succeed(['predict', publicData('breast-cancer'), path('model')]).stdout, /^([24]\n){683}$/)
+    assert.ok(json(['train', publicData('breast-cancer'), path('model'), '--scale', 'std', '--bias', 1]).converged)
   })
 })

@@ -136,6 +136,28 @@ describe('CoCoA', () => {
     assertClose((await train({data: write('three', toLibsvm(three)), model})).objective, sum, 1e-12)
   })
 
+  for (const scale of ['std', 'maxabs']) {
+    it(`folds --scale ${scale} into the weights`, async () => {
+      const sizes = Array.from({length: 41}, (_, j) => {
+        const column = rows.map(({entries}) => entries.find(([id]) => id === j)?.[1] ?? 0)
+        const mean = column.reduce((a, b) => a + b) / rows.length
+        return scale === 'std'
+          ? Math.sqrt(column.reduce((sum, x) => sum + (x - mean) ** 2, 0) / (rows.length - 1))
+          : Math.max(...column)
+      })
+      const scaled = rows.map(({label, entries}) => ({label, entries: entries.map(([id, value]) => [id, value / sizes[id]])}))
+      const settings = {model, loss: 'logistic', tolerance: 1e-12, blocks: 2}
+      await train({data: write('scaled', toLibsvm(scaled)), ...settings})
+      const expected = await denseWeights(model, 40)
+      await train({data, scale, workers: 2, ...settings})
+      assertClose(
+        (await denseWeights(model, 40)).map((weight, j) => weight * sizes[j]),
+        expected,
+        1e-5,
+      )
+    })
+  }
+
   it('warns, saves and exits 0 at its cap', () => {
     const {stdout, stderr} = succeed(['train', data, model, '--iterations', 1, '--json'])
     assert.equal(JSON.parse(stdout).converged, false)

@@ -1,5 +1,6 @@
 // A block: some of the rows, in a memory of their own, with the loops that solvers run over them.
 export {allocate, allocatedBytes} from './arena'
+export {describeColumns, divideColumns} from './columns'
 export {largeIdCount, listIds, swapCells} from './dictionary'
 export {ascend, survey} from './dual'
 export {createOrder, seedOrder, shuffle, wakeAll} from './order'

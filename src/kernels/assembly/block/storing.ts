@@ -84,13 +84,13 @@ export function storeRows(rows: u32, ends: usize, low: usize, high: usize, value
   }
 }
 
-function setValue(values: usize, shape: u32, k: u32, value: f64): void {
+export function setValue(values: usize, shape: u32, k: u32, value: f64): void {
   if (shape & SINGLE) store<f32>(values + (k << 2), f32(value))
   if (shape & DOUBLE) store<f64>(values + (k << 3), value)
 }
 
 /** Moves a row to a roomier form. */
-function enlarge(row: Row, kindBits: u32): void {
+export function enlarge(row: Row, kindBits: u32): void {
   const shape = row.shape | kindBits
   const to = allocate(f64(rowBytes(shape)))
   for (let k: u32 = 0; k < shape >> 3; k++) {
@@ -102,7 +102,7 @@ function enlarge(row: Row, kindBits: u32): void {
   row.shape = shape
 }
 
-function measure(row: Row): void {
+export function measure(row: Row): void {
   const count = row.shape >> 3
   let sum = row.shape & 6 ? 0 : f64(count)
   let k: u32 = row.shape & 6 ? 0 : count

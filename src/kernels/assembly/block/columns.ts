@@ -1,0 +1,35 @@
+// Statistics of the features, and their rescaling.
+import {DOUBLE, indexAt, indexBytes, rowAt, rowCount, SINGLE, valueAt} from './rows'
+import {enlarge, measure, setValue} from './storing'
+
+/** Adds to four vectors in a row at `out`, over each slot's stored entries: 1, x, (x − means[j])², and the greatest |x|. */
+export function describeColumns(means: usize, out: usize, dimension: u32): void {
+  const stride = dimension << 3
+  for (let i: u32 = 0; i < rowCount; i++) {
+    const row = rowAt(i)
+    for (let k: u32 = 0; k < row.shape >> 3; k++) {
+      const j = indexAt(row, k) << 3
+      const value = valueAt(row, k)
+      const deviation = value - load<f64>(means + j)
+      const at = out + j
+      store<f64>(at, load<f64>(at) + 1)
+      store<f64>(at + stride, load<f64>(at + stride) + value)
+      store<f64>(at + 2 * stride, load<f64>(at + 2 * stride) + deviation * deviation)
+      store<f64>(at + 3 * stride, max(load<f64>(at + 3 * stride), abs(value)))
+    }
+  }
+}
+
+/** Divides each value by its slot's divisor. */
+export function divideColumns(divisors: usize, exact: bool): void {
+  for (let i: u32 = 0; i < rowCount; i++) {
+    const row = rowAt(i)
+    for (let k: u32 = 0; k < row.shape >> 3; k++) {
+      const divisor = load<f64>(divisors + (indexAt(row, k) << 3))
+      if (divisor == 1) continue
+      if (!(row.shape & (SINGLE | DOUBLE))) enlarge(row, exact ? DOUBLE : SINGLE)
+      setValue(row.indices + indexBytes(row.shape), row.shape, k, valueAt(row, k) / divisor)
+    }
+    measure(row)
+  }
+}
