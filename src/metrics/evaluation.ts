@@ -69,7 +69,7 @@ export class Evaluation {
 
     const rows = sum(counts.map(sum))
     const right = sum(counts.map((row, k) => row[k]))
-    const classes = this.classifier.columns.map((k) => this.ofClass(vectors === 1 ? 1 : k, k, counts, matches))
+    const classes = this.classifier.columns.map((k) => this.ofClass(info.scheme === 'binary' ? 1 : k, k, counts, matches))
     const mean = (name: keyof ClassMetrics) => {
       const values = classes.flatMap((metrics) => metrics[name] ?? [])
       return ratio(sum(values), values.length)
@@ -89,7 +89,7 @@ export class Evaluation {
         labels: sorted.map((k) => labelValue(all[k])),
         counts: sorted.map((truth) => sorted.map((k) => counts[truth][k])),
       },
-      perClass: vectors === 1 ? undefined : classes,
+      perClass: info.scheme === 'binary' ? undefined : classes,
     }
   }
 

@@ -21,7 +21,8 @@ export class Classifier {
     const model = await openModel(path, options)
     const table = await WeightTable.load(model)
 
-    if (options.threshold !== undefined && table.vectors > 1) throw new UsageError('--threshold needs a model of two classes')
+    if (options.threshold !== undefined && model.info.scheme !== 'binary')
+      throw new UsageError('--threshold needs a model of two classes')
     return new Classifier({...model.info, threshold: options.threshold ?? model.info.threshold}, table)
   }
 
@@ -55,13 +56,13 @@ export class Classifier {
 
   /** The index of the predicted label. */
   decide(scores: Float64Array): number {
-    return this.vectors === 1 ? Number(scores[0] > this.info.threshold) : scores.indexOf(Math.max(...scores))
+    return this.info.scheme === 'binary' ? Number(scores[0] > this.info.threshold) : scores.indexOf(Math.max(...scores))
   }
 
   /** −ln of the probability of a label. One-vs-rest divides the sigmoids by their sum, as LIBLINEAR does. */
   surprise(scores: Float64Array, label: number): number {
     const logits = this.logits(scores)
-    if (this.vectors === 1) return softplusOfNegative(label === 1 ? logits[0] : -logits[0])
+    if (this.info.scheme === 'binary') return softplusOfNegative(label === 1 ? logits[0] : -logits[0])
     const surprises = this.rawSurprises(logits)
     const least = Math.min(...surprises)
     return surprises[label] - least + Math.log(surprises.reduce((sum, other) => sum + Math.exp(least - other), 0))
@@ -70,7 +71,7 @@ export class Classifier {
   /** One per weight vector. */
   probabilities(scores: Float64Array): Float64Array {
     const logits = this.logits(scores)
-    if (this.vectors === 1) return logits.map((logit) => 1 / (1 + Math.exp(-logit)))
+    if (this.info.scheme === 'binary') return logits.map((logit) => 1 / (1 + Math.exp(-logit)))
     const surprises = this.rawSurprises(logits)
     const least = Math.min(...surprises)
     const odds = surprises.map((surprise) => Math.exp(least - surprise))

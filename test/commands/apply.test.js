@@ -100,6 +100,12 @@ describe('predict and evaluate', () => {
     )
   })
 
+  it('applies a LIBLINEAR model of one class', () => {
+    const one = write('one', liblinear('L2R_LR', [1], [1]))
+    assert.deepEqual(predicted(data, one), [1, 1, 1, 1, 1])
+    assert.equal(json(['evaluate', data, one]).accuracy, 0.6)
+  })
+
   it('says when DATA and MODEL are swapped', () => {
     fail(['predict', model, data], 1, /swapped/)
     fail(['train', model, path('none')], 1, /swapped/)
