@@ -20,7 +20,7 @@ function formatOf(lines: string[], input: string, options: ReadOptions): InputFo
   if (lines.some((line) => /(^|\s)(\S?\d+|qid):[^\s:,;]*(\s|$)/.test(line.slice(0, 4096).split('#', 1)[0]))) return 'libsvm'
   if (lines.every((line) => /^\s*[^\s,;]+\s*(#.*)?$/.test(line))) return options.columns ? 'dense' : 'libsvm'
   if (lines.some((line) => /[,;"]/.test(line.split('#', 1)[0]))) return 'dense'
-  const rows = lines.map((line) => tokensOf(line).slice(1))
+  const rows = lines.map((line) => [...tokensOf(line)].slice(1))
   if (rows[0].some((token) => /^[^a-z]*:/i.test(token))) return 'libsvm'
   const ascends = (ids: string[]) => ids.every((id, i) => /^-?\d{1,20}$/.test(id) && (i === 0 || BigInt(id) > BigInt(ids[i - 1])))
   if (options.columns || (options.labelColumn ?? 'none') !== 'none' || !rows.every(ascends)) return 'dense'

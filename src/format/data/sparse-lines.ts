@@ -2,7 +2,10 @@
 import {LineError, parseId, parseLabel, parseValue, quote} from './tokens.js'
 import type {LineParser, ParsedRow, ReadOptions} from './types.js'
 
-export const tokensOf = (line: string) => line.split('#', 1)[0].trim().split(/\s+/)
+/** The tokens before any comment, one at a time, since a line may have millions. */
+export function* tokensOf(line: string): Generator<string, undefined> {
+  for (const [token] of line.split('#', 1)[0].matchAll(/\S+/g)) yield token
+}
 
 function sparseLabel(token: string): string {
   if (token.includes(',')) throw new LineError(`${quote(token)} is multi-label data; expected one label per row`)
@@ -13,7 +16,7 @@ export function libsvmParser(options: ReadOptions): LineParser {
   return (line) => {
     const tokens = tokensOf(line)
     const row: ParsedRow = {ids: [], values: []}
-    if (!tokens[0].includes(':')) row.label = sparseLabel(tokens.shift()!)
+    if (!/^\s*[^\s:#]*:/.test(line)) row.label = sparseLabel(tokens.next().value!)
     for (const token of tokens) {
       if (/^qid:\d+$/.test(token)) continue
       const colon = token.indexOf(':')
@@ -28,7 +31,8 @@ export function libsvmParser(options: ReadOptions): LineParser {
 export function dummyParser(options: ReadOptions): LineParser {
   return (line) => {
     const tokens = tokensOf(line)
-    const label = options.labelColumn === 'none' ? undefined : sparseLabel(tokens.shift()!)
-    return {label, ids: tokens.map((token) => parseId(token, token, options)), values: tokens.map(() => 1)}
+    const label = options.labelColumn === 'none' ? undefined : sparseLabel(tokens.next().value!)
+    const ids = Array.from(tokens, (token) => parseId(token, token, options))
+    return {label, ids, values: ids.map(() => 1)}
   }
 }
