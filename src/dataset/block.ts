@@ -83,7 +83,8 @@ export class Block extends Heap {
         this.classes[row] = classOf[labels[k]]
       }
     }
-    this.kernel.renumber(dimension)
+    // V8 switches to optimised code only between calls.
+    for (let from = 0; from < this.rows; from += 1024) this.kernel.renumber(from, Math.min(this.rows, from + 1024), dimension)
     this.orderAddress = this.kernel.createOrder() >>> 0
   }
 

@@ -10,7 +10,7 @@ export interface BlockKernel extends Kernel {
   listIds(out: number): number
   swapCells(ids: number, cells: number, count: number): void
   createTable(rows: number, bias: number): number
-  renumber(dimension: number): void
+  renumber(from: number, to: number, dimension: number): void
   describeColumns(means: number, out: number, dimension: number): void
   divideColumns(divisors: number, exact: boolean): void
   createOrder(): number

@@ -1,7 +1,7 @@
 // Turns parsed rows into stored ones, and rewrites them once the features are numbered.
 import {allocate} from './arena'
 import {cellOf, keyOf, largeIdCount, reserveSmall, SMALL_IDS, smallCells} from './dictionary'
-import {bias, DOUBLE, indexAt, indexBytes, Row, rowAt, rowBytes, rowCount, SINGLE, valueAt, WIDE} from './rows'
+import {bias, DOUBLE, indexAt, indexBytes, Row, rowAt, rowBytes, SINGLE, valueAt, WIDE} from './rows'
 
 const NARROW_INDICES: u32 = 1 << 16
 
@@ -129,9 +129,9 @@ function renumberSmall<Index>(row: Row): void {
   for (let at = row.indices; at < end; at += sizeof<Index>()) store<Index>(at, load<u32>(cells + (usize(load<Index>(at)) << 2)))
 }
 
-/** Replaces each key by the slot in its cell, and works out each row's norm. All slots are below `dimension`. */
-export function renumber(dimension: u32): void {
-  for (let i: u32 = 0; i < rowCount; i++) {
+/** In rows [from, to), replaces each key by the slot in its cell, and works out each row's norm. All slots are below `dimension`. */
+export function renumber(from: u32, to: u32, dimension: u32): void {
+  for (let i = from; i < to; i++) {
     const row = rowAt(i)
     if (dimension > NARROW_INDICES && !(row.shape & WIDE)) enlarge(row, WIDE)
     if (!(row.shape & WIDE)) renumberSmall<u16>(row)
