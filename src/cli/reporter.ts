@@ -1,5 +1,5 @@
 import {chalkStderr} from 'chalk'
-import type * as Bars from 'cli-progress'
+import type Bars from 'cli-progress'
 import type {Observer, Progress} from '../observer.js'
 
 const BAR_STEPS = 1000
@@ -18,7 +18,7 @@ export class Reporter {
 
   static async create(quiet: boolean): Promise<Reporter> {
     const drawsBars = !quiet && process.stderr.isTTY && process.env.TERM !== 'dumb'
-    return new Reporter(quiet, drawsBars ? await import('cli-progress') : undefined)
+    return new Reporter(quiet, drawsBars ? (await import('cli-progress')).default : undefined)
   }
 
   private constructor(

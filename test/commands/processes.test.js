@@ -77,6 +77,15 @@ describe('processes', () => {
     assert.deepEqual(readdirSync(path()).sort(), ['data', 'model'])
   })
 
+  it('draws a bar with the gap and the time left on a terminal', function () {
+    if (process.platform !== 'linux') this.skip()
+    const env = {...process.env, TERM: 'xterm', NODE: process.execPath, BIN: bin}
+    const command = 'stty cols 100; "$NODE" "$BIN" train data model --tolerance 0 --iterations 3000 --local-iterations 2000'
+    const {status, stdout} = spawnSync('script', ['-qec', command, '/dev/null'], {cwd: path(), env, encoding: 'utf8'})
+    assert.equal(status, 0, stdout)
+    assert.match(stdout, /training .*░.* round \d+, gap .* left/)
+  })
+
   it('ends quietly when its pipe is closed', () => {
     const script = 'set -o pipefail; "$0" "$1" predict "$2" "$3" --scores | head -1'
     const {status, stderr} = spawnSync('bash', ['-c', script, process.execPath, bin, path('data'), path('model')], {
