@@ -21,10 +21,10 @@ const REST_VIOLATIONS = 2
 /** Pass t has a share of this/t in the mean. */
 const MEAN_PACE = 6
 /** How many weights count as frequent. */
-const HOT = {fewest: 2048, entriesEach: 5000}
+const HOT = {fewest: 2048, entriesEach: 1500}
 const SLICES = {fewest: 4, most: 32}
 /** A slice should read about this many entries per weight merged, plus this many for the round trip. */
-const SLICE_ENTRIES = {perWeight: 10, perTrip: 100_000}
+const SLICE_ENTRIES = {perWeight: 12, perTrip: 100_000}
 /** The order of a block too large for the cache: neighbours kept together, rows mixed, and rows fetched at once. */
 const LARGE_ORDER = {bucket: 16, window: 64, ahead: 64}
 const SMALL_ORDER = {bucket: 1, window: 1, ahead: 0}
