@@ -44,7 +44,7 @@ const twins = {
   'xz of several streams': archive('2.xz'),
   CSV: csv,
   'CSV without a header': headless,
-  'CSV with a title and empty rows': `Our survey\n\n${csv},,,\n`,
+  'CSV with a title and empty rows': `Our survey of 12:30\n\n${csv},,,\n`,
   'quoted CSV': csv.replaceAll(/[^,\n]+/g, '"$&"').replace('"a"', '"a, ""or"" so"'),
   'CSV with the label last': csv.replaceAll(/^([^,]+),(.*)$/gm, '$2,$1'),
   'CSV with missing cells': csv.replace(',0,', ',,').replace(',0,', ',NA,').replace(',0\n', ',?\n'),

@@ -6,6 +6,7 @@ import type {InputFormat, Layout, ReadOptions} from './types.js'
 const SAMPLE_ROWS = 1000
 
 const isSkipped = (line: string) => /^\s*(#|$)/.test(line)
+const hasPair = (line: string) => /(^|\s)(\S?\d+|qid):[^\s:,;]*(\s|$)/.test(line.slice(0, 4096).split('#', 1)[0])
 
 function refuseNonData(head: Buffer, input: string): void {
   if (/^(halfspace-model|solver_type )/.test(head.toString('latin1', 0, 20))) {
@@ -17,7 +18,9 @@ function refuseNonData(head: Buffer, input: string): void {
 }
 
 function formatOf(lines: string[], input: string, options: ReadOptions): InputFormat {
-  if (lines.some((line) => /(^|\s)(\S?\d+|qid):[^\s:,;]*(\s|$)/.test(line.slice(0, 4096).split('#', 1)[0]))) return 'libsvm'
+  // A title above cells may hold a time of day, which looks like a pair.
+  const paired = lines.filter(hasPair).length
+  if (paired > 0 && paired >= lines.filter((line) => /[,;\t]/.test(line) && !hasPair(line)).length) return 'libsvm'
   if (lines.every((line) => /^\s*[^\s,;]+\s*(#.*)?$/.test(line))) return options.columns ? 'dense' : 'libsvm'
   if (lines.some((line) => /[,;"]/.test(line.split('#', 1)[0]))) return 'dense'
   const rows = lines.map((line) => [...tokensOf(line)].slice(1))
