@@ -102,6 +102,16 @@ describe('FTRL', () => {
     assert.equal(scores(path('angel-state')), scores(model))
   })
 
+  it('exports its stream of weights to the dense formats', () => {
+    const small = write('small', toLibsvm(makeRows()))
+    const scoresIn = (format) => {
+      succeed(['train', small, path(format), '--solver', 'ftrl', '--bias', 1, '--format', format])
+      return succeed(['predict', small, path(format), '--scores']).stdout
+    }
+    const expected = scoresIn('native')
+    for (const format of ['liblinear', 'spark']) assert.equal(scoresIn(format), expected)
+  })
+
   it('resumes from the saved sample of format version 1', async () => {
     succeed(['train', '-', model, '--resume', fixture('models/v1-ftrl-two-rows.model')], {input: '1 5:1\n'})
     const seen = [
