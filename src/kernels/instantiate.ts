@@ -1,4 +1,5 @@
 import {readFileSync} from 'node:fs'
+import {HalfspaceError} from '../errors.js'
 
 /** What every kernel module exports. Addresses come back as signed 32-bit numbers: apply `>>> 0`. */
 export interface Kernel {
@@ -14,5 +15,12 @@ export function instantiate<Exports extends Kernel>(name: string, imports: WebAs
     module = new WebAssembly.Module(readFileSync(new URL(`${name}.wasm`, import.meta.url)))
     compiled.set(name, module)
   }
-  return new WebAssembly.Instance(module, imports).exports as unknown as Exports
+  try {
+    return new WebAssembly.Instance(module, imports).exports as unknown as Exports
+  } catch (error) {
+    if (!(error instanceof RangeError)) throw error
+    throw new HalfspaceError(
+      'WebAssembly cannot reserve its address space; lift `ulimit -v`, or set NODE_OPTIONS=--disable-wasm-trap-handler (Node 20.15 or later)',
+    )
+  }
 }

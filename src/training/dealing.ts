@@ -57,7 +57,11 @@ async function deal(team: Team<BatchJob>, input: Input, blocks: number, shared: 
       for (const rank of block === undefined ? queues.keys() : [block % team.size]) {
         if (queues[rank].deals.push({piece, block}) < PIECES_PER_CALL) continue
         await send(rank, CALLS_IN_FLIGHT)
-        observer.onProgress?.({stage: 'loading', fraction: input.fractionRead()})
+        observer.onProgress?.({
+          stage: 'loading',
+          fraction: input.fractionRead(),
+          detail: `${Math.round((piece.index * PIECE_BYTES) / 1e6)} MB`,
+        })
         await breathe(observer)
       }
       if (!sound) break

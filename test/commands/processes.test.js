@@ -86,6 +86,17 @@ describe('processes', () => {
     assert.match(stdout, /training .*░.* round \d+, gap .* left/)
   })
 
+  it('names the way out of a limit on address space, and that way works', function () {
+    if (process.platform !== 'linux') this.skip()
+    const run = (NODE_OPTIONS) =>
+      spawnSync('bash', ['-c', 'ulimit -v 6000000; "$0" "$1" train data model --workers 2', process.execPath, bin], {
+        cwd: path(),
+        env: {...process.env, NODE_OPTIONS},
+        encoding: 'utf8',
+      })
+    assert.equal(run(/NODE_OPTIONS=(\S+)/.exec(run('').stderr)[1]).status, 0)
+  })
+
   it('ends quietly when its pipe is closed', () => {
     const script = 'set -o pipefail; "$0" "$1" predict "$2" "$3" --scores | head -1'
     const {status, stderr} = spawnSync('bash', ['-c', script, process.execPath, bin, path('data'), path('model')], {

@@ -9,7 +9,7 @@ const isSkipped = (line: string) => /^\s*(#|$)/.test(line)
 const hasPair = (line: string) => /(^|\s)(\S?\d+|qid):[^\s:,;]*(\s|$)/.test(line.slice(0, 4096).split('#', 1)[0])
 
 function refuseNonData(head: Buffer, input: string): void {
-  if (/^(halfspace-model|solver_type )/.test(head.toString('latin1', 0, 20))) {
+  if (/^(halfspace-model|solver_type |PAR1)/.test(head.toString('latin1', 0, 20))) {
     throw new DataError(`${input} is a model, not data; are DATA and MODEL swapped?`)
   }
   // eslint-disable-next-line no-control-regex
