@@ -32,7 +32,8 @@ export async function trainInMemory(run: Run, settings: BatchSettings): Promise<
   const {options, observer} = run
   const started = performance.now()
   const [wanted, input] = options.workers === undefined ? await defaultWorkers(run.input) : [options.workers, run.input]
-  const workers = options.workers ?? ((options.blocks ?? wanted) > 1 ? Math.min(wanted, options.blocks ?? wanted) : 0)
+  const useful = Math.min(wanted, options.blocks ?? wanted)
+  const workers = options.workers ?? (useful > 1 ? useful : 0)
   const blocks = options.blocks ?? Math.max(1, workers)
   checkStepsize(settings, blocks)
 

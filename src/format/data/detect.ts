@@ -1,11 +1,11 @@
 // Decides from its first bytes what an input is.
 import {DataError, UsageError} from '../../errors.js'
 import {tokensOf} from './sparse-lines.js'
+import {isSkipped} from './tokens.js'
 import type {InputFormat, Layout, ReadOptions} from './types.js'
 
 const SAMPLE_ROWS = 1000
 
-const isSkipped = (line: string) => /^\s*(#|$)/.test(line)
 const hasPair = (line: string) => /(^|\s)(\S?\d+|qid):[^\s:,;]*(\s|$)/.test(line.slice(0, 4096).split('#', 1)[0])
 
 function refuseNonData(head: Buffer, input: string): void {

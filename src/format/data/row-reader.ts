@@ -4,7 +4,7 @@ import {afterLineEnd, countLines, findLineEnd, LINE_TOO_LONG} from './lines.js'
 import {fetchPiece, type Place} from './piece-text.js'
 import {dummyParser, libsvmParser} from './sparse-lines.js'
 import {labelFault, type Tally} from './tally.js'
-import {LineError, parseLabel, quote} from './tokens.js'
+import {isSkipped, LineError, parseLabel, quote} from './tokens.js'
 import type {Layout, LineParser, Piece, RowBatch} from './types.js'
 
 /** Hears of each line of a piece: its bytes with their line end, its offset, and its label's number if it is a row. */
@@ -75,7 +75,7 @@ export class RowReader {
   /** The general path. Gives whether the line is a header. */
   private readLine(text: string, at: number): boolean {
     const line = text.replaceAll('\uFEFF', '')
-    if (/^\s*(#|$)/.test(line)) return false
+    if (isSkipped(line)) return false
     const row = this.parseLine(line, this.note)
     if (!row) return this.layout.dense?.preamble.includes(line.trim()) ?? false
     if (row.label === undefined && this.layout.labels === 'required') throw new LineError(`expected a label in ${quote(line)}`)

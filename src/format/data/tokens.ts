@@ -16,6 +16,9 @@ export function quote(text: string): string {
   return short.replaceAll(/[\p{Cc}\p{Cf}]/gu, (char) => `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`)
 }
 
+/** A blank line or a comment. */
+export const isSkipped = (line: string) => /^\s*(#|$)/.test(line)
+
 export function parseLabel(token: string): string {
   if (/^[+-]?(nan|inf|infinity)$/i.test(token) || (isNumericLabel(token) && !Number.isFinite(Number(token)))) {
     throw new LineError(`expected a finite number or a word as the label, found ${quote(token)}`)
