@@ -2,7 +2,7 @@ import {randomUUID, timingSafeEqual} from 'node:crypto'
 import {once} from 'node:events'
 import {type AddressInfo, connect, createServer, type Socket} from 'node:net'
 import {WorkerLostError} from '../errors.js'
-import {headerFor, Inbox} from './inbox.js'
+import {HEADER_BYTES, headerFor, Inbox} from './inbox.js'
 import type {Transport} from './transport.js'
 
 export type Address = {path: string} | {host: string; port: number}
@@ -24,6 +24,8 @@ const lost = (peer: number) => new WorkerLostError(`lost the connection to worke
  * that end read into a reused buffer. It greets with the job's token and its rank; any other caller is dropped.
  */
 export class Mesh implements Transport {
+  roundTripMs = 0
+  bytesSent = 0
   private addresses: Address[] = []
   private readonly inboxes = new Map<number, Inbox>()
   private readonly outlets = new Map<number, {socket: Promise<Socket>; open: (socket: Socket) => void}>()
@@ -48,6 +50,7 @@ export class Mesh implements Transport {
   }
 
   async send(peer: number, bytes: Uint8Array): Promise<void> {
+    this.bytesSent += HEADER_BYTES + bytes.length
     const socket = await this.outlet(peer).socket
     await new Promise<void>((resolve, reject) => {
       socket.cork()

@@ -1,7 +1,9 @@
+import {WorkerLostError} from '../errors.js'
 import type {JobName, Jobs} from '../jobs.js'
 import type {Observer} from '../observer.js'
 
 export const MAX_WORKERS = 1024
+export const MAX_RESTARTS = 3
 
 type Method<Job> = {[Key in keyof Job]: Job[Key] extends (...args: never[]) => unknown ? Key : never}[keyof Job] & string
 type Arguments<Fn> = Fn extends (...args: infer Args) => unknown ? Args : never
@@ -37,24 +39,58 @@ export class Team<Job> {
   }
 }
 
-export interface TeamOptions {
-  /** Child processes to start. With 0 the job runs in this process, as a team of one. */
-  workers: number
-  observer: Observer
+/** Where a team's workers run. */
+export interface Placement {
+  /** Processes to start. Locally, with 0 or none, the job runs in this process as a team of one. On Spark, none takes every slot. */
+  workers?: number
+  /** A Spark master: local[N], spark://HOST:PORT or yarn. */
+  master?: string
+  /** Spark settings, each as KEY=VALUE. */
+  conf?: string[]
 }
 
-/** Runs `work` with a team, and ends the workers whatever the outcome. A dead worker fails every call. */
+export interface TeamOptions extends Placement {
+  observer: Observer
+  /** Whether `work` may start again, now that a worker is lost. Without this, it may not. */
+  canRetry?: () => boolean
+}
+
+/** What starts a job's crews, one after another. */
+export interface Launcher {
+  launch(): Promise<Crew>
+  /** Frees what the crews had in common. */
+  close?(): Promise<void>
+}
+
+async function launcherFor(job: JobName, {workers, observer}: TeamOptions): Promise<Launcher> {
+  if (!workers) return {launch: async () => (await import('./in-process.js')).startInProcess(job, observer)}
+  return {launch: async () => (await import('./child-processes.js')).startChildProcesses(job, workers, observer)}
+}
+
+/**
+ * Runs `work` with a team, and ends the workers whatever the outcome. A dead or hung worker fails every call.
+ * Then, if `canRetry` allows, `work` runs again with a fresh team of the same size.
+ */
 export async function withTeam<Name extends JobName, Value>(
   job: Name,
-  {workers, observer}: TeamOptions,
+  options: TeamOptions,
   work: (team: Team<Jobs[Name]>) => Promise<Value>,
 ): Promise<Value> {
-  const crew = await (workers === 0
-    ? (await import('./in-process.js')).startInProcess(job, observer)
-    : (await import('./child-processes.js')).startChildProcesses(job, workers, observer))
+  const launcher = await launcherFor(job, options)
   try {
-    return await work(new Team(crew))
+    for (let restarts = 0; ; restarts++) {
+      let crew: Crew | undefined
+      try {
+        return await work(new Team((crew = await launcher.launch())))
+      } catch (error) {
+        if (!(error instanceof WorkerLostError) || !options.canRetry?.()) throw error
+        if (restarts === MAX_RESTARTS) throw new WorkerLostError(`${error.message}; giving up after ${MAX_RESTARTS} restarts`)
+        options.observer.onWarning?.(`${error.message}; restarting the workers (${restarts + 1} of ${MAX_RESTARTS})`)
+      } finally {
+        await crew?.close()
+      }
+    }
   } finally {
-    await crew.close()
+    await launcher.close?.()
   }
 }

@@ -10,6 +10,10 @@ export interface Transport {
   readonly rank: number
   /** The number of workers. */
   readonly size: number
+  /** The measured round trip between workers, the same on all of them. It is 0 off Spark, so that no result depends on timing. */
+  readonly roundTripMs?: number
+  /** All that this worker has sent to the others. */
+  readonly bytesSent?: number
   /**
    * The bytes may be reused once the promise settles, which may be only when the peer receives them:
    * two workers that swap messages must each start receiving before they await their send.
@@ -29,4 +33,4 @@ export interface WorkerContext {
 const noPeer = (peer: number) => Promise.reject(new RangeError(`a lone worker has no peer ${peer}`))
 
 /** The transport of a worker that works alone. */
-export const alone: Transport = {rank: 0, size: 1, send: noPeer, receive: noPeer}
+export const alone: Transport = {rank: 0, size: 1, roundTripMs: 0, bytesSent: 0, send: noPeer, receive: noPeer}

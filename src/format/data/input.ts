@@ -12,8 +12,10 @@ export interface Input {
   name: string
   files: string[]
   layout: Layout
-  /** The size of the text, if all of it lies in plain files. Then the pieces are byte ranges, and may be listed again. */
+  /** The size of the text, if all of it lies in plain files. Then the pieces are byte ranges. */
   bytes?: number
+  /** Whether `pieces` may be called again, as it may unless a source is a pipe. */
+  rereadable: boolean
   /** The share of the input that has been handed out, if its size is known. */
   fractionRead(): number | undefined
   pieces(): AsyncIterable<Piece> | Iterable<Piece>
@@ -78,7 +80,9 @@ export async function openInput(source: string, options: ReadOptions, pieceBytes
   const size = sources.reduce((sum, part) => sum + (part.size ?? NaN), 0)
   const plain = sources.every((part) => part.plain)
   let read = 0
-  const stream = streamPieces(sources, pieceBytes, (bytes) => (read += bytes))
+  const rereadable = sources.every((part) => part.size !== undefined)
+  const startStream = () => ((read = 0), streamPieces(sources, pieceBytes, (bytes) => (read += bytes)))
+  const stream = startStream()
   const close = async () => {
     if (sources[0]?.path === '-') process.stdin.destroy()
     await stream.return(undefined)
@@ -94,7 +98,10 @@ export async function openInput(source: string, options: ReadOptions, pieceBytes
     const texts = head.flatMap(({text}) => (text.at(-1) === LF ? [asBuffer(text)] : [asBuffer(text), Buffer.of(LF)]))
     const layout = await detectLayout(Buffer.concat(texts), name, options)
     if (plain) await close()
+    let begun = false
     const rest = async function* () {
+      if (begun && rereadable) return yield* startStream()
+      begun = true
       yield* head.splice(0)
       yield* stream
     }
@@ -103,6 +110,7 @@ export async function openInput(source: string, options: ReadOptions, pieceBytes
       files: sources.map(({path}) => path),
       layout,
       bytes: plain ? size : undefined,
+      rereadable,
       fractionRead: () => (size > 0 ? read / size : undefined),
       pieces: plain ? () => rangePieces(sources, pieceBytes, (total) => (read = total)) : rest,
       close,
