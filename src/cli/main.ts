@@ -1,11 +1,11 @@
-import {Errors, run, settings} from '@oclif/core'
 import chalk, {chalkStderr} from 'chalk'
 import {errorCode, HalfspaceError, reasonOf} from '../errors.js'
+import {dispatch} from './dispatch.js'
 
 /** oclif's own errors are all about usage. */
 function exitCodeOf(error: unknown): number {
   if (error instanceof HalfspaceError) return error.exitCode
-  return error instanceof Errors.CLIError ? 2 : 1
+  return error instanceof Error && 'oclif' in error ? 2 : 1
 }
 
 function fail(error: unknown): void {
@@ -18,10 +18,10 @@ function fail(error: unknown): void {
 /** Runs one command line and sets the exit status. */
 export async function main(argv: string[]): Promise<void> {
   if (process.env.NO_COLOR) chalk.level = chalkStderr.level = 0
-  settings.enableAutoTranspile = false
-  process.stdout.on('error', (error) => {
+  // This goes before oclif's listener, which would throw.
+  process.stdout.prependListener('error', (error) => {
     fail(error)
     process.exit()
   })
-  await run(argv, import.meta.url).catch(fail)
+  await dispatch(argv).catch(fail)
 }

@@ -1,0 +1,61 @@
+// Finds the command to run. oclif's discovery imports every command and plugin, so only help and completion go through it.
+import {readFileSync} from 'node:fs'
+import {join} from 'node:path'
+import {fileURLToPath} from 'node:url'
+import {type Interfaces, run, settings} from '@oclif/core'
+import {UsageError} from '../errors.js'
+import {didYouMean} from '../suggest.js'
+
+const commands = {
+  train: () => import('../commands/train.js'),
+  predict: () => import('../commands/predict.js'),
+  evaluate: () => import('../commands/evaluate.js'),
+  split: () => import('../commands/split.js'),
+  inspect: () => import('../commands/inspect.js'),
+  convert: () => import('../commands/convert.js'),
+}
+
+const HELP_FLAGS = ['--help', '-h']
+const OCLIF_WORDS = [...HELP_FLAGS, '--version', 'autocomplete']
+const root = fileURLToPath(new URL('../..', import.meta.url))
+
+const isCommand = (name: string): name is keyof typeof commands => Object.hasOwn(commands, name)
+
+function asksForHelp(argv: string[]): boolean {
+  const flags = argv.includes('--') ? argv.slice(0, argv.indexOf('--')) : argv
+  return flags.some((word) => HELP_FLAGS.includes(word))
+}
+
+function withoutDiscovery(): Interfaces.Options {
+  const pjson = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8')) as Interfaces.PJSON
+  return {root, pjson: {...pjson, oclif: {bin: pjson.oclif.bin}}, userPlugins: false}
+}
+
+/** Adds a suggestion to oclif's error for flags that do not exist. */
+function withSuggestion(error: unknown): unknown {
+  const {flags, parse} = error as {flags?: string[]; parse?: {input?: {flags: Interfaces.FlagInput}}}
+  if (!flags || !parse?.input) return error
+  const known = Object.keys(parse.input.flags).map((name) => (name.length === 1 ? `-${name}` : `--${name}`))
+  const suggestion = didYouMean(flags[0].split('=')[0], known)
+  return suggestion ? new UsageError(`Nonexistent flag: ${flags[0]}. ${suggestion}`) : error
+}
+
+async function runCommand(name: keyof typeof commands, argv: string[]): Promise<void> {
+  const {default: command} = await commands[name]()
+  try {
+    await command.run(argv, withoutDiscovery())
+  } catch (error) {
+    throw withSuggestion(error)
+  }
+}
+
+export async function dispatch(argv: string[]): Promise<unknown> {
+  settings.enableAutoTranspile = false
+  const [name = '--help', ...rest] = argv[0] === 'help' ? [...argv.slice(1), '--help'] : argv
+  if (isCommand(name) && !asksForHelp(rest)) return runCommand(name, rest)
+  if (name === '--version') return run([name], withoutDiscovery())
+  if (isCommand(name) || OCLIF_WORDS.includes(name.split(':')[0])) return run([name, ...rest], {root, userPlugins: false})
+  const help =
+    didYouMean(name, [...Object.keys(commands), ...OCLIF_WORDS]) ?? `Start with one of ${Object.keys(commands).join(', ')}.`
+  throw new UsageError(`command ${name} not found. ${help}`)
+}

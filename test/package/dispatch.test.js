@@ -1,0 +1,60 @@
+import assert from 'node:assert/strict'
+import {readdirSync, readFileSync} from 'node:fs'
+import {pathToFileURL} from 'node:url'
+import {fail, fixture, scratch, succeed} from '../support/cli.js'
+
+const commands = readdirSync(new URL('../../src/commands', import.meta.url)).map((name) => name.replace('.ts', ''))
+
+describe('finding a command', () => {
+  const {path, write} = scratch()
+
+  it('runs and lists every command of the source tree', () => {
+    const help = succeed([]).stdout
+    for (const command of commands) {
+      assert.match(help, new RegExp(`^  ${command} `, 'm'))
+      fail([command], 2, /Missing \d required arg/)
+    }
+  })
+
+  it('gives the same help however it is asked for', () => {
+    const {stdout} = succeed(['split', '--help'])
+    assert.match(stdout, /--stratify/)
+    for (const args of ['help split', 'split -h', '--help split', 'split data --help'])
+      assert.equal(succeed(args.split(' ')).stdout, stdout)
+  })
+
+  it('gives its version', () => {
+    const {version} = JSON.parse(readFileSync(new URL('../../package.json', import.meta.url), 'utf8'))
+    assert.equal(succeed(['--version']).stdout.split(' ')[0], `halfspace/${version}`)
+  })
+
+  for (const [args, message] of [
+    ['trian data', /command trian not found\. Did you mean train\?/],
+    ['eval --help', /Did you mean evaluate\?/],
+    ['--verison', /Did you mean --version\?/],
+    ['constructor', /not found\. Start with one of train, /],
+    ['train data --tolerence 1', /--tolerence\. Did you mean --tolerance\?/],
+    ['train data --batch_size=1', /Did you mean --batch-size\?/],
+    ['predict data model --probs', /Nonexistent flag: --probs/],
+  ]) {
+    it(`refuses ${args}`, () => assert.equal(fail(args.split(' '), 2, message).stdout, ''))
+  }
+
+  it('writes completions for commands and flags', () => {
+    const env = {...process.env, HALFSPACE_CACHE_DIR: path('cache')}
+    assert.match(succeed(['autocomplete', 'bash'], {env}).stdout, /autocomplete:script bash/)
+    assert.ok(succeed(['autocomplete:script', 'bash'], {env}).stdout.includes(path('cache')))
+    assert.match(readFileSync(path('cache/autocomplete/functions/bash/halfspace.bash'), 'utf8'), /^train .*--tolerance/m)
+  })
+
+  it('trains and evaluates without importing the plotting library, oclif plugins or a second oclif', () => {
+    const hooks = `import {appendFileSync} from 'node:fs'
+      export const load = (url, context, next) => (appendFileSync(${JSON.stringify(path('loaded'))}, url + '\\n'), next(url, context))`
+    const register = `import {register} from 'node:module'; register('${pathToFileURL(write('hooks.mjs', hooks))}')`
+    const env = {...process.env, NODE_OPTIONS: `--import=${pathToFileURL(write('register.mjs', register))}`}
+    for (const command of ['train', 'evaluate']) succeed([command, fixture('input/clean.libsvm'), path('model')], {env})
+    const loaded = readFileSync(path('loaded'), 'utf8')
+    assert.match(loaded, /bundle\/evaluate/)
+    assert.doesNotMatch(loaded, /@observablehq|linkedom|@oclif/)
+  })
+})
