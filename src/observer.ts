@@ -17,6 +17,8 @@ export interface Observer {
   onNote?: (message: string) => void
   /** Something that may make the result differ from what the caller expects. */
   onWarning?: (message: string) => void
+  /** The bytes that each worker of a team has sent to the others, told when the team ends. */
+  onTraffic?: (bytesSent: number[]) => void
   signal?: AbortSignal
 }
 

@@ -15,6 +15,7 @@ import {type FileHandle, open} from 'node:fs/promises'
 import {hostname} from 'node:os'
 import {basename, dirname, join, resolve} from 'node:path'
 import {errorCode, HalfspaceError, reasonOf, UsageError} from '../errors.js'
+import {hdfs, isHdfs} from './hdfs.js'
 import {temporary} from './temporary.js'
 
 export interface Output {
@@ -22,7 +23,7 @@ export interface Output {
   write(data: string | Uint8Array): Promise<void>
 }
 
-interface PendingOutput extends Output {
+export interface PendingOutput extends Output {
   finish(): Promise<void>
   publish(): void
   release(): Promise<void>
@@ -54,6 +55,8 @@ function destinationOf(path: string, links = 0): string {
 }
 
 function identityOf(path: string): string {
+  // A path that HDFS cannot make out is reported when it is read or written.
+  if (isHdfs(path)) return `hdfs://${attempt(() => hdfs().identify(path)) ?? path}`
   const status = statusOf(path)
   return status ? `${status.dev}:${status.ino}` : destinationOf(path)
 }
@@ -65,6 +68,7 @@ function isSpecial(path: string): boolean {
 }
 
 function checkWritable(path: string, folder: boolean): void {
+  if (isHdfs(path)) return hdfs().outputs.checkWritable(path, folder)
   const status = statusOf(path)
   if (!folder && (status?.isDirectory() || path.endsWith('/'))) throw new HalfspaceError(`cannot write ${path}: it is a folder`)
   if (folder && status && !status.isDirectory()) throw new HalfspaceError(`cannot write the folder ${path}: a file has that name`)
@@ -81,7 +85,8 @@ function checkWritable(path: string, folder: boolean): void {
 
 /** Refuses, before any work, an output that cannot be written, is given twice, or is also an input. */
 export function checkOutputs(outputs: string[], inputs: string[], {folder = false} = {}): void {
-  const read = new Set(inputs.map((path) => identityOf(path === '-' ? '/dev/stdin' : path)))
+  const mayClash = (input: string) => !isHdfs(input) || outputs.some(isHdfs)
+  const read = new Set(inputs.filter(mayClash).map((path) => identityOf(path === '-' ? '/dev/stdin' : path)))
   const written = new Set<string>()
   for (const path of outputs) {
     if (path === '') throw new UsageError('an output needs a name')
@@ -108,13 +113,26 @@ function isRunning(pid: number): boolean {
   }
 }
 
-/** SIGKILL allows no cleaning up, so each write clears away what killed runs left of the same output. */
-function removeLeftovers(destination: string): void {
+/** The hidden files and folders of this output whose writers were killed. */
+function leftoversOf(destination: string, kind: string): string[] {
   const prefix = hiddenPrefix(destination)
-  for (const name of attempt(() => readdirSync(dirname(destination))) ?? []) {
-    const pid = name.startsWith(prefix) && /^(\d+)-\d+\.partial$/.exec(name.slice(prefix.length))?.[1]
-    if (pid && !isRunning(Number(pid))) attempt(() => rmSync(join(dirname(destination), name), {recursive: true}))
-  }
+  return (attempt(() => readdirSync(dirname(destination))) ?? []).flatMap((name) => {
+    const pid = name.startsWith(prefix) && name.endsWith(`.${kind}`) && /^(\d+)-\d+\.\w+$/.exec(name.slice(prefix.length))?.[1]
+    return pid && !isRunning(Number(pid)) ? [join(dirname(destination), name)] : []
+  })
+}
+
+/** SIGKILL allows no cleaning up, so each write clears away what killed runs left of the same output. */
+function removeLeftovers(destination: string, kind = 'partial'): void {
+  for (const path of leftoversOf(destination, kind)) attempt(() => rmSync(path, {recursive: true}))
+}
+
+/** Replacing a folder takes two renames. If a run was killed between them, this puts the earlier folder back. */
+export function restoreFolder(path: string): void {
+  if (isHdfs(path) || existsSync(path)) return
+  const destination = destinationOf(path)
+  const [earlier] = leftoversOf(destination, 'earlier')
+  if (earlier) attempt(() => renameSync(earlier, destination))
 }
 
 const standardOutput: PendingOutput = {
@@ -126,6 +144,7 @@ const standardOutput: PendingOutput = {
 
 async function openOutput(path: string): Promise<PendingOutput> {
   if (isStandardOutput(path)) return standardOutput
+  if (isHdfs(path)) return hdfs().outputs.open(path)
   const rethrow = (error: unknown) => Promise.reject(cannotWrite(path, error))
   const destination = destinationOf(path)
   const partial = isSpecial(path) ? undefined : hiddenName(destination, 'partial')
@@ -165,7 +184,9 @@ export function writeOutput<Result>(path: string, fill: (output: Output) => Prom
 
 /** Lets `fill` write into an empty folder, which then replaces any folder at `path`. The caller vets that one first. */
 export async function writeFolder(path: string, fill: (folder: string) => Promise<void>): Promise<void> {
+  if (isHdfs(path)) return hdfs().outputs.writeFolder(path, fill)
   const destination = destinationOf(path)
+  restoreFolder(path)
   removeLeftovers(destination)
   const partial = hiddenName(destination, 'partial')
   const earlier = hiddenName(destination, 'earlier')
@@ -175,7 +196,9 @@ export async function writeFolder(path: string, fill: (folder: string) => Promis
     await fill(partial)
     if (existsSync(destination)) renameSync(destination, earlier)
     renameSync(partial, destination)
-    rmSync(earlier, {recursive: true, force: true})
+    // Under this name, a folder that is only half removed is never put back.
+    if (existsSync(earlier)) renameSync(earlier, partial)
+    removeLeftovers(destination, 'earlier')
   } catch (error) {
     if (existsSync(earlier) && !existsSync(destination)) renameSync(earlier, destination)
     throw errorCode(error) ? cannotWrite(path, error) : error

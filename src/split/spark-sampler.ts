@@ -1,9 +1,11 @@
 // The rows that Spark's RDD.randomSplit picks from text files: Hadoop's splits, each with its own XORShiftRandom.
 import {statSync} from 'node:fs'
 import murmurhash from 'murmurhash'
+import {hdfs, isHdfs} from '../io/hdfs.js'
 import {partOf, type Sampler} from './samplers.js'
 
 const LOCAL_BLOCK_BYTES = 32 * 2 ** 20
+const HDFS_BLOCK_BYTES = 128 * 2 ** 20
 /** Hadoop lets the last split of a file be this much longer than the others. */
 const SPLIT_SLACK = 1.1
 const ARRAY_SEED = 0x3c074a61
@@ -28,8 +30,9 @@ function xorShift(seed: bigint, seedBytes: number): () => number {
 }
 
 export function sparkSampler(shares: number[], seed: number, version: 2 | 3, files: string[], partitions: number): Sampler {
-  const sizes = files.map((path) => statSync(path).size)
-  const splitBytes = Math.max(1, Math.min(Math.floor(sizes.reduce((a, b) => a + b, 0) / partitions), LOCAL_BLOCK_BYTES))
+  const sizes = files.map((path) => (isHdfs(path) ? hdfs().status(path) : statSync(path)).size)
+  const blockBytes = files.some(isHdfs) ? HDFS_BLOCK_BYTES : LOCAL_BLOCK_BYTES
+  const splitBytes = Math.max(1, Math.min(Math.floor(sizes.reduce((a, b) => a + b, 0) / partitions), blockBytes))
   const splits = new Map<string, {first: number; count: number}>()
   let first = 0
   files.forEach((path, i) => {

@@ -26,7 +26,26 @@ const forkWorker: Connect = (rank, accept, fail) => {
       resolve()
     })
   })
-  child.on('message', (message) => accept(message as FromWorker))
+  let heard = false
+  child.on('message', (message) => {
+    heard = true
+    accept(message as FromWorker)
+  })
+  // A worker that computes says nothing, so silence alone does not show that it hangs.
+  const watchOver = async (pid: number) => {
+    const {activityOf, patienceSeconds, watch} = await import('./watchdog.js')
+    const seconds = patienceSeconds()
+    const isActive = activityOf(pid)
+    const isAlive = () => {
+      const alive = heard || isActive()
+      heard = false
+      return alive
+    }
+    await gone.then(
+      watch(seconds, isAlive, () => fail(new WorkerLostError(`worker ${rank + 1} showed no sign of life for ${seconds} s`))),
+    )
+  }
+  if (child.pid) watchOver(child.pid).catch(fail)
   return {
     // A send fails only if the child is ending, and its "exit" says why.
     post: (message) => child.connected && child.send(message, (error) => error && child.kill('SIGKILL')),

@@ -19,6 +19,31 @@ function localAddress(): Address {
 
 const lost = (peer: number) => new WorkerLostError(`lost the connection to worker ${peer + 1}`)
 
+/** What a caller sends first: the job's token, and who it is. */
+export function greetingOf(token: Uint8Array, caller: number): Buffer {
+  const greeting = Buffer.alloc(GREETING_BYTES)
+  greeting.set(token)
+  greeting.writeUInt32LE(caller, TOKEN_BYTES)
+  return greeting
+}
+
+/** Admits a caller that holds the token, and drops any other. Nothing past the greeting is read. */
+export function awaitGreeting(socket: Socket, token: Uint8Array, admit: (caller: number) => void): void {
+  let admitted = false
+  // After a long computation the timer is due before the greeting is read, so the verdict waits for one more turn.
+  const timer = setTimeout(() => setImmediate(() => admitted || socket.destroy()), GREETING_TIMEOUT_MS).unref()
+  const onReadable = () => {
+    const greeting = socket.read(GREETING_BYTES) as Buffer | null
+    if (!greeting) return
+    admitted = greeting.length === GREETING_BYTES && timingSafeEqual(greeting.subarray(0, TOKEN_BYTES), token)
+    if (!admitted) return void socket.destroy()
+    clearTimeout(timer)
+    socket.off('readable', onReadable)
+    admit(greeting.readUInt32LE(TOKEN_BYTES))
+  }
+  socket.on('readable', onReadable)
+}
+
 /**
  * Sockets between workers, one per direction and opened on first use. The receiver dials, since Node lets only
  * that end read into a reused buffer. It greets with the job's token and its rank; any other caller is dropped.
@@ -26,6 +51,7 @@ const lost = (peer: number) => new WorkerLostError(`lost the connection to worke
 export class Mesh implements Transport {
   roundTripMs = 0
   bytesSent = 0
+  sizeOnMachine = 1
   private addresses: Address[] = []
   private readonly inboxes = new Map<number, Inbox>()
   private readonly outlets = new Map<number, {socket: Promise<Socket>; open: (socket: Socket) => void}>()
@@ -47,6 +73,8 @@ export class Mesh implements Transport {
   /** Learns every worker's address, in rank order. */
   meet(addresses: Address[]): void {
     this.addresses = addresses
+    const hosts = addresses.map((address) => ('host' in address ? address.host : ''))
+    this.sizeOnMachine = hosts.filter((host) => host === hosts[this.rank]).length
   }
 
   async send(peer: number, bytes: Uint8Array): Promise<void> {
@@ -80,25 +108,13 @@ export class Mesh implements Transport {
     const buffer = new Uint8Array(READ_BYTES)
     const onread = {buffer, callback: (length: number) => inbox.accept(buffer.subarray(0, length))}
     const socket = this.track(connect({...this.addresses[peer], onread}))
-    const greeting = Buffer.alloc(GREETING_BYTES)
-    greeting.set(this.token)
-    greeting.writeUInt32LE(this.rank, TOKEN_BYTES)
-    socket.on('close', () => inbox.close(lost(peer))).write(greeting)
+    socket.on('close', () => inbox.close(lost(peer))).write(greetingOf(this.token, this.rank))
     this.inboxes.set(peer, inbox)
     return inbox
   }
 
   private admit(socket: Socket): void {
-    this.track(socket).setTimeout(GREETING_TIMEOUT_MS, () => setImmediate(() => admitted || socket.destroy()))
-    let admitted = false
-    socket.on('readable', () => {
-      const greeting = socket.read(GREETING_BYTES) as Buffer | null
-      if (!greeting) return
-      const holdsToken = greeting.length === GREETING_BYTES && timingSafeEqual(greeting.subarray(0, TOKEN_BYTES), this.token)
-      if (admitted || !holdsToken) return void socket.destroy()
-      admitted = true
-      this.outlet(greeting.readUInt32LE(TOKEN_BYTES)).open(socket.setTimeout(0))
-    })
+    awaitGreeting(this.track(socket), this.token, (peer) => this.outlet(peer).open(socket))
   }
 
   private outlet(peer: number) {

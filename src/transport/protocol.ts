@@ -4,7 +4,7 @@ import type {Progress} from '../observer.js'
 import type {Address} from './mesh.js'
 
 export type Request =
-  | {kind: 'start'; job: string; rank: number; size: number; token: Uint8Array}
+  | {kind: 'start'; job: string; rank: number; size: number; token: Uint8Array; usesHdfs: boolean}
   | {kind: 'meet'; addresses: Address[]}
   | {kind: 'call'; method: string; args: unknown[]}
 
@@ -17,7 +17,8 @@ export interface PackedError {
 export type ToWorker = Request & {id: number}
 
 export type FromWorker =
-  | {kind: 'result'; id: number; value: unknown}
+  | {kind: 'result'; id: number; value: unknown; bytesSent: number}
+  | {kind: 'alive'}
   | {kind: 'error'; id: number; error: PackedError}
   | {kind: 'progress'; progress: Progress}
   | {kind: 'note' | 'warning'; message: string}

@@ -1,5 +1,6 @@
 import {randomBytes} from 'node:crypto'
 import {HalfspaceError} from '../errors.js'
+import {usesHdfs} from '../io/hdfs.js'
 import type {Observer} from '../observer.js'
 import {type Address, TOKEN_BYTES} from './mesh.js'
 import {type FromWorker, type Request, type ToWorker, unpackError} from './protocol.js'
@@ -19,6 +20,7 @@ export type Connect = (rank: number, accept: (message: FromWorker) => void, fail
 export class RemoteCrew implements Crew {
   private readonly links: Link[] = []
   private readonly waiting = new Map<number, {resolve(value: unknown): void; reject(error: unknown): void}>()
+  private readonly bytesSent: number[] = []
   private nextId = 0
   private failure?: Error
   private readonly abort = () => this.fail(this.observer.signal?.reason as Error)
@@ -38,13 +40,13 @@ export class RemoteCrew implements Crew {
         this.links.push(
           connect(
             rank,
-            (message) => this.accept(message),
+            (message) => this.accept(rank, message),
             (error) => this.fail(error),
           ),
         )
       const token = randomBytes(TOKEN_BYTES)
       const addresses = (await Promise.all(
-        this.links.map((_, rank) => this.request(rank, {kind: 'start', job, rank, size, token})),
+        this.links.map((_, rank) => this.request(rank, {kind: 'start', job, rank, size, token, usesHdfs: usesHdfs()})),
       )) as Address[]
       await Promise.all(this.links.map((_, rank) => this.request(rank, {kind: 'meet', addresses})))
       return this
@@ -60,6 +62,7 @@ export class RemoteCrew implements Crew {
 
   async close(): Promise<void> {
     this.observer.signal?.removeEventListener('abort', this.abort)
+    this.observer.onTraffic?.(this.bytesSent)
     this.fail(new HalfspaceError('the workers were stopped'))
     await Promise.all(this.links.map((link) => link.close()))
   }
@@ -73,7 +76,8 @@ export class RemoteCrew implements Crew {
     })
   }
 
-  private accept(message: FromWorker): void {
+  private accept(rank: number, message: FromWorker): void {
+    if (message.kind === 'result') this.bytesSent[rank] = message.bytesSent
     if (message.kind === 'progress') this.observer.onProgress?.(message.progress)
     else if (message.kind === 'note') this.observer.onNote?.(message.message)
     else if (message.kind === 'warning') this.observer.onWarning?.(message.message)

@@ -62,7 +62,9 @@ export interface Launcher {
   close?(): Promise<void>
 }
 
-async function launcherFor(job: JobName, {workers, observer}: TeamOptions): Promise<Launcher> {
+async function launcherFor(job: JobName, options: TeamOptions): Promise<Launcher> {
+  const {workers, master, observer} = options
+  if (master !== undefined) return new (await import('../spark/launcher.js')).SparkLauncher(job, master, options)
   if (!workers) return {launch: async () => (await import('./in-process.js')).startInProcess(job, observer)}
   return {launch: async () => (await import('./child-processes.js')).startChildProcesses(job, workers, observer)}
 }

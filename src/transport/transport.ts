@@ -10,6 +10,8 @@ export interface Transport {
   readonly rank: number
   /** The number of workers. */
   readonly size: number
+  /** How many of them share this worker's machine, and so its memory. Default: all. */
+  readonly sizeOnMachine?: number
   /** The measured round trip between workers, the same on all of them. It is 0 off Spark, so that no result depends on timing. */
   readonly roundTripMs?: number
   /** All that this worker has sent to the others. */

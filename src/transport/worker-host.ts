@@ -1,25 +1,36 @@
+import {loadHdfs} from '../io/hdfs.js'
 import {invoke, type JobName, loadJob} from '../jobs.js'
 import type {Observer} from '../observer.js'
-import {Mesh} from './mesh.js'
+import {type Address, Mesh} from './mesh.js'
 import {type FromWorker, packError, type Request, type ToWorker} from './protocol.js'
+
+/** What a worker needs when its peers are on other machines. */
+export interface Network {
+  address: Address
+  measureRoundTrip(mesh: Mesh): Promise<number>
+}
 
 /** The worker's end of the protocol: it joins the mesh, hosts one job, and answers calls of the job's methods. */
 export class WorkerHost {
   private mesh?: Mesh
   private job?: object
 
-  constructor(private readonly post: (message: FromWorker) => void) {}
+  constructor(
+    private readonly post: (message: FromWorker) => void,
+    private readonly network?: Network,
+  ) {}
 
   accept(message: ToWorker): void {
     this.answer(message).then(
-      (value) => this.post({kind: 'result', id: message.id, value}),
+      (value) => this.post({kind: 'result', id: message.id, value, bytesSent: this.mesh!.bytesSent}),
       (error) => this.post({kind: 'error', id: message.id, error: packError(error)}),
     )
   }
 
   private async answer(request: Request): Promise<unknown> {
     if (request.kind === 'call') return invoke(this.job!, request.method, request.args)
-    if (request.kind === 'meet') return this.mesh!.meet(request.addresses)
+    if (request.kind === 'meet') return this.meet(this.mesh!, request.addresses)
+    if (request.usesHdfs) await loadHdfs({onWait: () => this.post({kind: 'alive'})})
     const observer: Observer = {
       onProgress: (progress) => this.post({kind: 'progress', progress}),
       onNote: (message) => this.post({kind: 'note', message}),
@@ -27,6 +38,12 @@ export class WorkerHost {
     }
     this.mesh = new Mesh(request.rank, request.size, request.token)
     this.job = await loadJob(request.job as JobName, {transport: this.mesh, observer})
-    return this.mesh.listen()
+    return this.mesh.listen(this.network?.address)
+  }
+
+  private async meet(mesh: Mesh, addresses: Address[]): Promise<void> {
+    mesh.meet(addresses)
+    if (!this.network) return
+    mesh.roundTripMs = await this.network.measureRoundTrip(mesh)
   }
 }

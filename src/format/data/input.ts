@@ -100,10 +100,10 @@ export async function openInput(source: string, options: ReadOptions, pieceBytes
     if (plain) await close()
     let begun = false
     const rest = async function* () {
-      if (begun && rereadable) return yield* startStream()
+      const again = begun && rereadable
       begun = true
-      yield* head.splice(0)
-      yield* stream
+      if (!again) yield* head.splice(0)
+      yield* again ? startStream() : stream
     }
     return {
       name,

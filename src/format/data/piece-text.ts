@@ -1,6 +1,7 @@
 // Fetches the lines of a piece, and finds the line number of a place among them.
 import {closeSync, openSync, readSync} from 'node:fs'
 import {DataError, reasonOf} from '../../errors.js'
+import {hdfs, isHdfs} from '../../io/hdfs.js'
 import {afterLineEnd, countLines, findLineEnd, LF, MAX_LINE_BYTES} from './lines.js'
 import {displayName} from './sources.js'
 import type {Piece, RangePiece} from './types.js'
@@ -28,10 +29,15 @@ export interface PieceText {
 
 const LOOK_AHEAD = 8192
 
-function withFile<Result>(path: string, work: (file: number) => Result): Result {
+/** Fills `into` from a position in a file, and gives the count, which is less only at the file's end. */
+type ReadAt = (into: Buffer, position: number) => number
+
+function withFile<Result>(path: string, work: (read: ReadAt) => Result): Result {
   let file: number | undefined
   try {
-    return work((file = openSync(path, 'r')))
+    if (isHdfs(path)) return work((into, position) => hdfs().read(path, into, position))
+    const opened = (file = openSync(path, 'r'))
+    return work((into, position) => readSync(opened, into, 0, into.length, position))
   } catch (error) {
     throw new DataError(`cannot read ${path}: ${reasonOf(error)}`)
   } finally {
@@ -39,12 +45,12 @@ function withFile<Result>(path: string, work: (file: number) => Result): Result 
   }
 }
 
-function fetchRange(file: number, {start, end}: RangePiece, room: (length: number) => Buffer): PieceText {
+function fetchRange(read: ReadAt, {start, end}: RangePiece, room: (length: number) => Buffer): PieceText {
   // A line is ours if the byte before it is a line end in [start - 1, end - 1).
   const base = Math.max(0, start - 1)
   const lastStart = end - base
   let wanted = lastStart + LOOK_AHEAD
-  let length = readSync(file, room(wanted), 0, wanted, base)
+  let length = read(room(wanted).subarray(0, wanted), base)
   if (length < lastStart) throw new Error('it shrank while being read')
   let text = room(length)
   const before = start === 0 ? -1 : findLineEnd(text.subarray(0, lastStart - 1), 0)
@@ -56,7 +62,7 @@ function fetchRange(file: number, {start, end}: RangePiece, room: (length: numbe
   while (unfinished() && length <= lastStart + MAX_LINE_BYTES) {
     const searched = length - 1
     wanted += Math.min(wanted, 1 << 24)
-    length += readSync(file, room(wanted), length, wanted - length, base + length)
+    length += read(room(wanted).subarray(length, wanted), base + length)
     text = room(length)
     last = findLineEnd(text, searched)
   }
@@ -76,18 +82,18 @@ export function fetchPiece(piece: Piece, room: (length: number) => Buffer): Piec
     room(length).set(piece.text)
     fetched = {from: 0, to: length, base: 0, lastStart: Math.min(length, 1 << 24)}
   } else {
-    fetched = withFile(piece.path, (file) => fetchRange(file, piece, room))
+    fetched = withFile(piece.path, (read) => fetchRange(read, piece, room))
   }
   room(fetched.to + 1)[fetched.to] = LF
   return fetched
 }
 
 function lineInFile(path: string, offset: number): number {
-  return withFile(path, (file) => {
+  return withFile(path, (read) => {
     const buffer = Buffer.alloc(1 << 20)
     let line = 1
     for (let at = 0, before = 0; at < offset; at += buffer.length, before = buffer.at(-1)!) {
-      line += countLines(buffer.subarray(0, readSync(file, buffer, 0, Math.min(buffer.length, offset - at), at)), before)
+      line += countLines(buffer.subarray(0, read(buffer.subarray(0, offset - at), at)), before)
     }
     return line
   })

@@ -3,6 +3,8 @@ import {closeSync, createReadStream, openSync, readdirSync, readSync, statSync} 
 import {join} from 'node:path'
 import {pipeline, Readable} from 'node:stream'
 import {DataError, HalfspaceError, reasonOf} from '../../errors.js'
+import type {Entry} from '../../hdfs/client.js'
+import {hdfs, isHdfs, joinPath} from '../../io/hdfs.js'
 
 export interface Source {
   path: string
@@ -40,16 +42,42 @@ function describe(path: string): Source {
   return {path, size: status.size, plain: !wrappingOf(head)}
 }
 
+const isPart = (name: string) => !/^[_.]/.test(name)
+const isPattern = (name: string) => /[*?[{]/.test(name)
+
 function expand(path: string): Source[] {
   if (!statSync(path).isDirectory()) return [describe(path)]
-  const parts = readdirSync(path).filter((name) => !/^[_.]/.test(name))
+  const parts = readdirSync(path).filter(isPart)
   return parts.sort().flatMap((name) => expand(join(path, name)))
+}
+
+function expandOnHdfs({path, isFolder, size}: Entry): Source[] {
+  if (isFolder) {
+    const parts = hdfs()
+      .list(path)
+      .filter(({name}) => isPart(name))
+    return parts.flatMap((part) => expandOnHdfs({...part, path: joinPath(path, part.name)}))
+  }
+  const head = Buffer.alloc(SIGNATURE_BYTES)
+  hdfs().read(path, head, 0)
+  return [{path, size, plain: !wrappingOf(head)}]
+}
+
+function findOnHdfs(name: string): Source[] {
+  if (!isPattern(name) || hdfs().find(name)) return expandOnHdfs({...hdfs().status(name), path: name})
+  // As in Hadoop's own jobs, a pattern does not match markers and unfinished outputs.
+  const matches = hdfs()
+    .glob(name)
+    .filter((match) => isPart(match.name))
+  if (matches.length === 0) throw new Error('no file matches')
+  return matches.flatMap(expandOnHdfs)
 }
 
 export async function findSources(name: string): Promise<Source[]> {
   if (name === '-' || name === '/dev/stdin') return [{path: '-', plain: false}]
   try {
-    if (statSync(name, {throwIfNoEntry: false}) || !/[*?[{]/.test(name)) return expand(name)
+    if (isHdfs(name)) return findOnHdfs(name)
+    if (statSync(name, {throwIfNoEntry: false}) || !isPattern(name)) return expand(name)
     const {glob} = await import('tinyglobby')
     const matches = await glob(name, {onlyFiles: false, expandDirectories: false, absolute: name.startsWith('/')})
     if (matches.length === 0) throw new Error('no file matches')
@@ -93,9 +121,14 @@ async function unwrap(bytes: Bytes, wrapping: Wrapping): Promise<Bytes> {
   return fromUtf16(bytes, wrapping)
 }
 
+function openStream(path: string): Readable {
+  if (isHdfs(path)) return Readable.from(hdfs().chunks(path), {highWaterMark: 1})
+  return path === '-' ? process.stdin : createReadStream(path, {highWaterMark: 1 << 18})
+}
+
 /** The text of a source in UTF-8, decompressed. `onRead` hears of each read from the source itself. */
 export async function* streamText({path}: Source, onRead: (bytes: number) => void): Bytes {
-  const stream = path === '-' ? process.stdin : createReadStream(path, {highWaterMark: 1 << 18})
+  const stream = openStream(path)
   async function* counted(): Bytes {
     for await (const chunk of stream as Bytes) {
       onRead(chunk.length)

@@ -5,6 +5,7 @@ import {appendFile, open, readdir, stat} from 'node:fs/promises'
 import {tmpdir} from 'node:os'
 import {join} from 'node:path'
 import {errorCode, ModelError, reasonOf} from '../../errors.js'
+import {hdfs, isHdfs} from '../../io/hdfs.js'
 import {temporary} from '../../io/temporary.js'
 
 /** Enough bytes to tell a format by. */
@@ -26,6 +27,7 @@ export class ModelFile {
   /** A pipe is copied to a file that lasts as long as the process, unless `vet` throws on seeing its first bytes. */
   static async open(path: string, vet: (head: Buffer) => unknown = () => {}): Promise<ModelFile> {
     try {
+      if (isHdfs(path)) return new ModelFile(path, hdfs().status(path).size, path)
       const status = await stat(path)
       return status.isFile() ? new ModelFile(path, status.size, path) : await ModelFile.copyOf(path, createReadStream(path), vet)
     } catch (error) {
@@ -56,11 +58,12 @@ export class ModelFile {
   async read(position: number, length: number): Promise<Buffer<ArrayBuffer>> {
     const bytes = Buffer.allocUnsafeSlow(Math.max(0, Math.min(length, this.size - position)))
     if (bytes.length === 0) return bytes
+    if (isHdfs(this.path)) return this.readHdfs(bytes, position)
     const handle = await open(this.path).catch((error) => cannotRead(this.name, error))
     try {
       for (let filled = 0; filled < bytes.length;) {
         const {bytesRead} = await handle.read(bytes, filled, Math.min(bytes.length - filled, 2 ** 30), position + filled)
-        if (bytesRead === 0) throw new ModelError(`${this.name} was cut short while it was being read`)
+        if (bytesRead === 0) throw this.cutShort()
         filled += bytesRead
       }
       return bytes
@@ -70,12 +73,30 @@ export class ModelFile {
       await handle.close()
     }
   }
+
+  private readHdfs(bytes: Buffer<ArrayBuffer>, position: number): Buffer<ArrayBuffer> {
+    try {
+      if (hdfs().read(this.path, bytes, position) < bytes.length) throw this.cutShort()
+      return bytes
+    } catch (error) {
+      return cannotRead(this.name, error)
+    }
+  }
+
+  private cutShort(): Error {
+    return new ModelError(`${this.name} was cut short while it was being read`)
+  }
 }
 
 /** The sorted names in a folder, or undefined if there is no folder at this path. */
 export async function listFolder(path: string): Promise<string[] | undefined> {
   try {
-    return (await readdir(path)).sort()
+    if (!isHdfs(path)) return (await readdir(path)).sort()
+    return hdfs().status(path).isFolder
+      ? hdfs()
+          .list(path)
+          .map(({name}) => name)
+      : undefined
   } catch (error) {
     return ['ENOENT', 'ENOTDIR'].includes(errorCode(error) ?? '') ? undefined : cannotRead(path, error)
   }

@@ -1,5 +1,5 @@
-import {join} from 'node:path'
 import {ModelError} from '../../../errors.js'
+import {joinPath} from '../../../io/hdfs.js'
 import type {ModelInfo, WeightChunk} from '../../../model/model.js'
 import type {Observer} from '../../../observer.js'
 import {MAX_CLASSES} from '../../data/tally.js'
@@ -35,11 +35,11 @@ const isWhole = (value: unknown, least: number, most: number): value is number =
   Number.isInteger(value) && (value as number) >= least && (value as number) <= most
 
 async function partsOf(path: string, folder: string): Promise<ModelFile[]> {
-  const names = (await listFolder(join(path, folder)))?.filter(isPart)
+  const names = (await listFolder(joinPath(path, folder)))?.filter(isPart)
   if (!names && folder === 'metadata') {
     throw new ModelError(`${path} is a folder, but not a Spark model: it has no metadata folder. ${MAYBE_SWAPPED}`)
   }
-  const files = await Promise.all((names ?? []).map((name) => ModelFile.open(join(path, folder, name))))
+  const files = await Promise.all((names ?? []).map((name) => ModelFile.open(joinPath(path, folder, name))))
   return files.filter((file) => file.size > 0)
 }
 

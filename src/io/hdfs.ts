@@ -1,0 +1,23 @@
+// The door to src/hdfs, which only a run that names an hdfs:// path loads.
+import {join} from 'node:path'
+import type {Hdfs, HdfsOptions} from '../hdfs/index.js'
+
+let loaded: Hdfs | undefined
+
+export const isHdfs = (path: string) => path.startsWith('hdfs://')
+export const usesHdfs = () => loaded !== undefined
+
+/** `join` would fold the two slashes of a URL. */
+export const joinPath = (folder: string, ...names: string[]) =>
+  isHdfs(folder) ? [folder.replace(/\/$/, ''), ...names].join('/') : join(folder, ...names)
+
+/** Await this once before any hdfs:// path is used, since paths are checked and pieces are read synchronously. */
+export async function loadHdfs(options: HdfsOptions = {}): Promise<void> {
+  const {Hdfs} = await import('../hdfs/index.js')
+  loaded ??= new Hdfs(options)
+}
+
+export function hdfs(): Hdfs {
+  if (!loaded) throw new Error('an hdfs:// path was used before loadHdfs()')
+  return loaded
+}

@@ -1,0 +1,129 @@
+package halfspace;
+
+import java.io.BufferedReader;
+import java.io.InputStreamReader;
+import java.nio.charset.StandardCharsets;
+import java.util.Collections;
+import java.util.concurrent.BlockingQueue;
+import java.util.concurrent.LinkedBlockingQueue;
+import java.util.concurrent.TimeUnit;
+import org.apache.spark.SparkConf;
+import org.apache.spark.SparkContext;
+import org.apache.spark.api.java.JavaRDD;
+import org.apache.spark.api.java.JavaSparkContext;
+import org.apache.spark.deploy.DeployMessages;
+import org.apache.spark.deploy.master.WorkerInfo;
+import org.apache.spark.rpc.RpcAddress;
+import org.apache.spark.rpc.RpcEndpointRef;
+import org.apache.spark.util.SerializableConfiguration;
+import scala.reflect.ClassTag$;
+
+/**
+ * The Spark driver. It reports the slots, runs a barrier stage of workers when told to, and lives as long as its
+ * standard input. driver.ts is the other end. Janino compiles this, so it has no lambdas.
+ */
+public final class Driver {
+  private static final BlockingQueue<String> orders = new LinkedBlockingQueue<String>();
+
+  /** The arguments are settings, as keys and values in turn, that hold unless the user has set them. */
+  public static void main(String[] defaults) {
+    listen();
+    try {
+      SparkConf conf = new SparkConf();
+      for (int i = 0; i < defaults.length; i += 2) conf.setIfMissing(defaults[i], defaults[i + 1]);
+      serve(new JavaSparkContext(conf));
+    } catch (Throwable error) {
+      error.printStackTrace();
+      say("failed", String.valueOf(error.getMessage()));
+    }
+    System.exit(1);
+  }
+
+  private static void say(String event, String detail) {
+    System.out.println("\nhalfspace\t" + event + "\t" + detail.replaceAll("\\s*\\n\\s*", "\t"));
+    System.out.flush();
+  }
+
+  private static void listen() {
+    new Thread() {
+      public void run() {
+        try {
+          BufferedReader in = new BufferedReader(new InputStreamReader(System.in, StandardCharsets.UTF_8));
+          for (String line = in.readLine(); line != null; line = in.readLine()) orders.add(line);
+        } catch (Exception error) {
+          error.printStackTrace();
+        }
+        exitSoon();
+      }
+    }.start();
+  }
+
+  /** Spark's shutdown hook releases the executors, but it can wait for ever on a master that is gone. */
+  private static void exitSoon() {
+    new Thread() {
+      public void run() {
+        try {
+          Thread.sleep(10000L);
+        } catch (InterruptedException early) {
+          early.printStackTrace();
+        }
+        Runtime.getRuntime().halt(1);
+      }
+    }.start();
+    System.exit(0);
+  }
+
+  private static void serve(JavaSparkContext spark) throws InterruptedException {
+    SparkContext context = spark.sc();
+    String host = spark.getConf().get("spark.driver.host");
+    say("ready", host + "\t" + spark.getConf().get("spark.driver.bindAddress", host) + "\t" + mostSlots(context));
+    int reported = -1;
+    while (!context.isStopped()) {
+      int slots = context.maxNumConcurrentTasks(context.resourceProfileManager().defaultResourceProfile());
+      if (slots != reported) say("slots", String.valueOf(slots));
+      reported = slots;
+      String order = (String) orders.poll(50L, TimeUnit.MILLISECONDS);
+      if (order == null) continue;
+      String[] words = order.split("\t");
+      if (words[0].equals("run")) startStage(spark, words[1], Integer.parseInt(words[2]), words[3]);
+      else context.cancelJobGroup(words[1]);
+    }
+    say("failed", "the cluster ended the application");
+  }
+
+  /** The slots that a standalone master could give if it were idle, or -1 if that is not known. */
+  private static int mostSlots(SparkContext context) {
+    if (!context.master().startsWith("spark://")) return -1;
+    try {
+      RpcEndpointRef master = context.env().rpcEnv().setupEndpointRef(RpcAddress.fromSparkURL(context.master()), "Master");
+      Object request = Class.forName("org.apache.spark.deploy.DeployMessages$RequestMasterState$").getField("MODULE$").get(null);
+      Object state = master.askSync(request, ClassTag$.MODULE$.apply(Object.class));
+      int cores = 0;
+      for (WorkerInfo worker : ((DeployMessages.MasterStateResponse) state).workers()) {
+        if (worker.isAlive()) cores += worker.cores();
+      }
+      SparkConf conf = context.getConf();
+      return Math.min(cores, conf.getInt("spark.cores.max", cores)) / conf.getInt("spark.task.cpus", 1);
+    } catch (Exception unknown) {
+      return -1;
+    }
+  }
+
+  private static void startStage(final JavaSparkContext spark, final String name, final int size, final String invitation) {
+    new Thread() {
+      public void run() {
+        String reason = "";
+        try {
+          spark.setJobGroup(name, "halfspace workers", true);
+          String node = spark.getConf().get("spark.halfspace.node", "node");
+          Task task = new Task(node, invitation, new SerializableConfiguration(spark.hadoopConfiguration()));
+          JavaRDD ranks = spark.parallelize(Collections.nCopies(size, ""), size);
+          ranks.rdd().barrier().mapPartitions(task, false, ranks.classTag()).count();
+        } catch (Throwable error) {
+          reason = String.valueOf(error.getMessage());
+        }
+        say("ended", name + "\t" + reason);
+      }
+    }.start();
+  }
+}

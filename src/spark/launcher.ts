@@ -1,0 +1,89 @@
+// Crews on Spark. One driver serves the whole job, and each crew is a barrier stage.
+import {setTimeout} from 'node:timers/promises'
+import {HalfspaceError} from '../errors.js'
+import type {Observer} from '../observer.js'
+import {RemoteCrew} from '../transport/remote-crew.js'
+import {type Crew, type Launcher, MAX_WORKERS, type TeamOptions} from '../transport/team.js'
+import {Driver} from './driver.js'
+import {afterWaiting, checkMaster, checkSetting, isLocal, startSeconds} from './placement.js'
+import {Stage} from './stage.js'
+
+const POLL_MS = 20
+/** Executors register one by one. When none has for this long, no more are expected. */
+const SETTLE_MS = 8000
+
+const count = (number: number, noun: string) => `${number} ${noun}${number === 1 ? '' : 's'}`
+
+export class SparkLauncher implements Launcher {
+  private readonly conf: string[]
+  private readonly observer: Observer
+  private readonly seconds: number
+  private size?: number
+  private driver?: Driver
+
+  constructor(
+    private readonly job: string,
+    private readonly master: string,
+    {workers, conf = [], observer}: TeamOptions,
+  ) {
+    checkMaster(master)
+    conf.forEach(checkSetting)
+    this.conf = conf
+    this.observer = observer
+    this.seconds = startSeconds(conf)
+    this.size = workers || undefined
+  }
+
+  async launch(): Promise<Crew> {
+    const {observer} = this
+    observer.onProgress?.({stage: 'starting Spark'})
+    const driver = (this.driver ??= await Driver.start(this.master, this.conf))
+    if (!(await this.until(() => driver.address !== undefined))) {
+      throw new HalfspaceError(`Spark had not started on ${this.master} ${afterWaiting(this.seconds)}`)
+    }
+    const size = (this.size = await this.awaitSlots(driver))
+    const stage = new Stage(driver, size)
+    try {
+      await stage.assemble(this.seconds)
+      return await new RemoteCrew(size, observer).start(this.job, stage.connect)
+    } catch (error) {
+      await stage.close()
+      throw error
+    }
+  }
+
+  async close(): Promise<void> {
+    await this.driver?.close()
+  }
+
+  /** Gives whether the condition came true in time. */
+  private async until(condition: () => boolean): Promise<boolean> {
+    const deadline = performance.now() + 1000 * this.seconds
+    for (; performance.now() < deadline; await setTimeout(POLL_MS)) {
+      this.observer.signal?.throwIfAborted()
+      if (this.driver?.failure) throw this.driver.failure
+      if (condition()) return true
+    }
+    return false
+  }
+
+  /** Waits for the executors, and gives the number of workers to start. */
+  private async awaitSlots(driver: Driver): Promise<number> {
+    const {master, size} = this
+    if (isLocal(master)) await this.until(() => driver.slots > 0)
+    const most = isLocal(master) ? driver.slots : driver.mostSlots
+    const tooFew = (slots: number) => `${master} has ${count(slots, 'slot')} for ${size ? count(size, 'worker') : 'workers'}`
+    if (most === 0) throw new HalfspaceError(`${tooFew(0)}; no Spark worker has joined it`)
+    if (size && most && size > most) throw new HalfspaceError(`${tooFew(most)}, which must all run at once; lower --workers`)
+
+    let seen = {slots: 0, at: 0}
+    const settled = () => {
+      if (driver.slots !== seen.slots) seen = {slots: driver.slots, at: performance.now()}
+      return seen.slots > 0 && performance.now() - seen.at >= SETTLE_MS
+    }
+    await this.until(() => driver.slots >= (size ?? most ?? Infinity) || (!size && settled()))
+    if (driver.slots >= (size ?? 1)) return size ?? Math.min(MAX_WORKERS, driver.slots)
+    const advice = 'Other jobs may hold the cores, or spark.executor.memory may be more than a machine offers'
+    throw new HalfspaceError(`${tooFew(driver.slots)} ${afterWaiting(this.seconds)}. ${advice}`)
+  }
+}
