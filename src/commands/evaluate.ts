@@ -1,6 +1,6 @@
 import {Flags} from '@oclif/core'
 import {BaseCommand} from '../cli/base-command.js'
-import {camelCased, dataArgument, dataFlags, modelArgument, thresholdFlag} from '../cli/flags.js'
+import {camelCased, dataArgument, dataFlags, modelArgument, thresholdFlag, workersFlag} from '../cli/flags.js'
 import {grid, table} from '../cli/text.js'
 import type {Metrics} from '../metrics/evaluation.js'
 
@@ -46,7 +46,8 @@ export default class Evaluate extends BaseCommand {
     threshold: thresholdFlag,
     pairs: Flags.string({helpValue: 'FILE', summary: 'Also write a line per row: its label, a tab, and the prediction.'}),
     scores: Flags.boolean({summary: 'Give scores instead of labels in --pairs.'}),
-    ...dataFlags,
+    workers: workersFlag,
+...dataFlags,
   }
 
   async run(): Promise<void> {

@@ -1,6 +1,7 @@
 import {Args, Flags} from '@oclif/core'
 import {BaseCommand} from '../cli/base-command.js'
-import {camelCased, dataArgument, dataFlags, modelArgument, thresholdFlag} from '../cli/flags.js'
+import {camelCased, dataArgument, dataFlags, modelArgument, numberFlag, thresholdFlag, workersFlag} from '../cli/flags.js'
+import {generalNumber} from '../format/general-number.js'
 import {isStandardOutput} from '../io/output.js'
 
 export default class Predict extends BaseCommand {
@@ -22,7 +23,9 @@ export default class Predict extends BaseCommand {
     probabilities: Flags.boolean({summary: "Write the positive label's probability; one column per class for three or more."}),
     'with-truth': Flags.boolean({summary: "Start each line with the row's own label and a tab."}),
     threshold: thresholdFlag,
-    ...dataFlags,
+    b: numberFlag({char: 'b', helpValue: '0|1', summary: "With 1, write LIBLINEAR's lines: the label and the probability of every class."}),
+workers: workersFlag,
+...dataFlags,
   }
 
   async run(): Promise<void> {
@@ -33,6 +36,8 @@ export default class Predict extends BaseCommand {
     // A bar would mix with predictions that go to the same screen.
     const hidden = isStandardOutput(out) && process.stdout.isTTY ? {onProgress: undefined} : {}
     const result = await this.observe(flags, (observer) => predict({...args, out, ...camelCased(flags), ...observer, ...hidden}))
-    this.print(flags, result, () => '')
+    const {rows, correct} = result
+const reports = correct !== null && !flags.quiet && !isStandardOutput(out)
+this.print(flags, result, () => (reports ? `Accuracy = ${generalNumber((correct / rows) * 100)}% (${correct}/${rows})` : ''))
   }
 }

@@ -1,36 +1,17 @@
-import {DataError, UsageError} from '../errors.js'
-import type {DataOptions, ReadOptions, RowBatch} from '../format/data/types.js'
-import {openModel} from '../format/model/index.js'
 import {compareLabels} from '../model/labels.js'
-import type {ModelInfo} from '../model/model.js'
-import type {Observer} from '../observer.js'
-import {checkRanges, ranges} from '../ranges.js'
-import {WeightTable} from './weight-table.js'
+import {type ModelInfo, vectorCount} from '../model/model.js'
 
 /** −ln of the logistic function, without overflow. */
-const softplusOfNegative = (score: number) => Math.max(0, -score) + Math.log1p(Math.exp(-Math.abs(score)))
+export const softplusOfNegative = (score: number) => Math.max(0, -score) + Math.log1p(Math.exp(-Math.abs(score)))
 
-/** A model ready to apply. Methods take the scores of one row, one per weight vector. */
+/** What a model makes of scores. Methods take those of one row, one per weight vector. */
 export class Classifier {
   readonly vectors: number
   /** The vectors in the order of their sorted labels, which is the order of printed columns. */
   readonly columns: number[]
 
-  static async load(path: string, options: {threshold?: number} & Observer): Promise<Classifier> {
-    checkRanges(options, {threshold: ranges.finite})
-    const model = await openModel(path, options)
-    const table = await WeightTable.load(model)
-
-    if (options.threshold !== undefined && model.info.scheme !== 'binary')
-      throw new UsageError('--threshold needs a model of two classes')
-    return new Classifier({...model.info, threshold: options.threshold ?? model.info.threshold}, table)
-  }
-
-  private constructor(
-    readonly info: ModelInfo,
-    private readonly table: WeightTable,
-  ) {
-    this.vectors = table.vectors
+  constructor(readonly info: ModelInfo) {
+    this.vectors = vectorCount(info)
     this.columns = Array.from({length: this.vectors}, (_, k) => k).sort((a, b) => compareLabels(info.labels[a], info.labels[b]))
   }
 
@@ -38,18 +19,11 @@ export class Classifier {
     return this.info.loss === 'logistic' || this.info.calibration !== undefined
   }
 
-  /** How to read data for this model. */
-  readOptions({inputFormat, labelColumn, zeroBased}: DataOptions, labels: ReadOptions['labels']): ReadOptions {
-    return {inputFormat, labelColumn, zeroBased: zeroBased || this.info.zeroBased, columns: this.info.columns, labels}
-  }
-
   /** Calls `visit` with each row's scores, which hold until it returns. */
-  eachRow(batch: RowBatch, visit: (scores: Float64Array, row: number) => void): void {
-    const all = this.table.score(batch)
-    if (all.includes(NaN)) throw new DataError('a row has values so large that its score is undefined')
+  eachRow(all: Float64Array, visit: (scores: Float64Array, row: number) => void): void {
     const scores = new Float64Array(this.vectors)
-    for (let row = 0; row < batch.rows; row++) {
-      for (let k = 0; k < scores.length; k++) scores[k] = all[row * scores.length + k]
+    for (let row = 0, at = 0; at < all.length; row++) {
+      for (let k = 0; k < scores.length; k++) scores[k] = all[at++]
       visit(scores, row)
     }
   }
@@ -59,33 +33,28 @@ export class Classifier {
     return this.info.scheme === 'binary' ? Number(scores[0] > this.info.threshold) : scores.indexOf(Math.max(...scores))
   }
 
-  /** −ln of the probability of a label. One-vs-rest divides the sigmoids by their sum, as LIBLINEAR does. */
+  /** −ln of the probability of a label. */
   surprise(scores: Float64Array, label: number): number {
-    const logits = this.logits(scores)
-    if (this.info.scheme === 'binary') return softplusOfNegative(label === 1 ? logits[0] : -logits[0])
-    const surprises = this.rawSurprises(logits)
-    const least = Math.min(...surprises)
-    return surprises[label] - least + Math.log(surprises.reduce((sum, other) => sum + Math.exp(least - other), 0))
+    if (this.info.scheme !== 'binary') return this.surprises(scores)[label]
+    return softplusOfNegative((label === 1 ? 1 : -1) * this.logit(scores[0], 0))
   }
 
   /** One per weight vector. */
   probabilities(scores: Float64Array): Float64Array {
-    const logits = this.logits(scores)
-    if (this.info.scheme === 'binary') return logits.map((logit) => 1 / (1 + Math.exp(-logit)))
-    const surprises = this.rawSurprises(logits)
-    const least = Math.min(...surprises)
-    const odds = surprises.map((surprise) => Math.exp(least - surprise))
-    const total = odds.reduce((a, b) => a + b)
-    return odds.map((value) => value / total)
+    if (this.info.scheme === 'binary') return scores.map((score) => 1 / (1 + Math.exp(-this.logit(score, 0))))
+    return this.surprises(scores).map((surprise) => Math.exp(-surprise))
   }
 
-  private logits(scores: Float64Array): Float64Array {
-    const {calibration} = this.info
-    return calibration ? scores.map((score, k) => calibration[k].slope * score + calibration[k].offset) : scores
+  private logit(score: number, vector: number): number {
+    const sigmoid = this.info.calibration?.[vector]
+    return sigmoid ? sigmoid.slope * score + sigmoid.offset : score
   }
 
-  /** −ln of each class's probability, before they are made to sum to 1. */
-  private rawSurprises(logits: Float64Array): Float64Array {
-    return logits.map(this.info.scheme === 'softmax' ? (logit) => -logit : softplusOfNegative)
+  /** −ln of each class's probability. One-vs-rest divides the sigmoids by their sum, as LIBLINEAR does. */
+  private surprises(scores: Float64Array): Float64Array {
+    const raw = scores.map((score, k) => (this.info.scheme === 'softmax' ? -score : softplusOfNegative(this.logit(score, k))))
+    const least = Math.min(...raw)
+    const logOfSum = Math.log(raw.reduce((sum, surprise) => sum + Math.exp(least - surprise), 0))
+    return raw.map((surprise) => surprise - least + logOfSum)
   }
 }

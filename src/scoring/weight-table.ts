@@ -1,6 +1,6 @@
 import {halvesOf} from '../dataset/census.js'
 import type {RowBatch} from '../format/data/types.js'
-import {type ModelInfo, type ModelStream, vectorCount} from '../model/model.js'
+import {type ModelInfo,  vectorCount} from '../model/model.js'
 
 /** Small ids index an array of up to this many weights. Its untouched pages cost nothing. */
 const DIRECT_WEIGHTS = 2 ** 22
@@ -61,13 +61,7 @@ export class WeightTable {
   private readonly direct: Float64Array
   private readonly tables: HashTable[]
 
-  static async load({info, chunks}: ModelStream): Promise<WeightTable> {
-    const table = new WeightTable(info)
-    for await (const {ids, weights} of chunks) table.add(halvesOf(ids), weights)
-    return table
-  }
-
-  private constructor(private readonly info: ModelInfo) {
+  constructor(private readonly info: ModelInfo) {
     this.vectors = vectorCount(info)
     this.smallIds = Math.floor(DIRECT_WEIGHTS / this.vectors)
     this.direct = new Float64Array(DIRECT_WEIGHTS)
@@ -100,7 +94,8 @@ export class WeightTable {
     return table.weights[table.find(low, high, hash) * this.vectors + k]
   }
 
-  private add(halves: Int32Array, weights: Float64Array): void {
+  add(ids: BigInt64Array, weights: Float64Array): void {
+const halves = halvesOf(ids)
     const {vectors, tables} = this
     for (let i = 0; 2 * i < halves.length; i++) {
       const low = halves[2 * i]

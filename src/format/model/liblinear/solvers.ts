@@ -27,3 +27,7 @@ export const columnCount = (solverType: string, classes: number) => (classes ===
 
 /** LIBLINEAR's labels are C ints. */
 export const isLiblinearLabel = (label: string) => /^[+-]?\d+$/.test(label) && Number(label) === (Number(label) | 0)
+
+/** The labels as a model file lists them: as LIBLINEAR had them, or else with the positive one first. */
+export const labelOrderOf = ({liblinear, scheme, labels}: ModelInfo) =>
+  liblinear?.labelOrder ?? (scheme === 'binary' ? labels.toReversed() : labels)

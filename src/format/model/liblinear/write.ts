@@ -4,7 +4,7 @@ import {type ModelInfo, type ModelStream, vectorCount} from '../../../model/mode
 import {breathe, type Observer} from '../../../observer.js'
 import {position, spread, USE_SPARSE} from '../dense.js'
 import type {SaveOptions} from '../types.js'
-import {columnCount, solverTypeOf} from './solvers.js'
+import {columnCount, labelOrderOf, solverTypeOf} from './solvers.js'
 
 /** A file past this many weights is more likely an accident of hashed ids than a wish, so it takes `--features`. */
 const MAX_UNASKED_WEIGHTS = 2 ** 27
@@ -75,7 +75,7 @@ export async function save(path: string, model: ModelStream, options: SaveOption
     )
   }
   const solverType = solverTypeOf(info)
-  const order = info.liblinear?.labelOrder ?? (info.scheme === 'binary' ? info.labels.toReversed() : info.labels)
+  const order = labelOrderOf(info)
   const columns = columnsOf(info, solverType, order)
   const bias = biasOf(info)
   const header = [`solver_type ${solverType}`, `nr_class ${order.length}`, `label ${order.join(' ')}`, `nr_feature ${width}`]
