@@ -4,7 +4,7 @@ import type {WorkerContext} from './transport/transport.js'
 const jobs = {
   batch: async (context: WorkerContext) => new (await import('./training/batch-job.js')).BatchJob(context),
   ftrl: async (context: WorkerContext) => new (await import('./solvers/ftrl/job.js')).FtrlJob(context),
-score: async () => new (await import('./scoring/job.js')).ScoreJob(),
+  score: async () => new (await import('./scoring/job.js')).ScoreJob(),
 }
 
 export type JobName = keyof typeof jobs

@@ -20,17 +20,17 @@ export async function evaluate(options: EvaluateOptions): Promise<Metrics> {
   const outputs = options.pairs === undefined ? [] : [options.pairs]
   if (options.scores && outputs.length === 0) throw new UsageError('--scores needs --pairs')
   checkOutputs(outputs, [data, model])
-const scorer = await Scorer.load(model, options)
-const {classifier} = scorer
-const format: LineFormat = {prediction: options.scores ? 'scores' : 'label', withTruth: true}
-return withInput(data, scorer.readOptions('required'), (input) => {
-checkOutputs(outputs, input.files)
-return writeOutputs(outputs, async ([pairs]) => {
-const evaluation = new Evaluation(classifier)
-const {labels: found} = await scorer.run(input, pairs && format, async ({scores: all, labels, text}) => {
-classifier.eachRow(all, (scores, row) => evaluation.add(scores, labels[row]))
-await pairs?.write(text)
-})
+  const scorer = await Scorer.load(model, options)
+  const {classifier} = scorer
+  const format: LineFormat = {prediction: options.scores ? 'scores' : 'label', withTruth: true}
+  return withInput(data, scorer.readOptions('required'), (input) => {
+    checkOutputs(outputs, input.files)
+    return writeOutputs(outputs, async ([pairs]) => {
+      const evaluation = new Evaluation(classifier)
+      const {labels: found} = await scorer.run(input, pairs && format, async ({scores: all, labels, text}) => {
+        classifier.eachRow(all, (scores, row) => evaluation.add(scores, labels[row]))
+        await pairs?.write(text)
+      })
       if (found.length === 0) throw new DataError(`${input.name} has no rows`)
       return evaluation.metrics(
         found.map(({label}) => label),

@@ -30,7 +30,8 @@ function predictionOf({scores, probabilities, b = 0, withTruth}: PredictOptions)
   if (scores && probabilities) throw new UsageError('give --scores or --probabilities, not both')
   if (b === 0) return scores ? 'scores' : probabilities ? 'probabilities' : 'label'
   if (b !== 1) throw new UsageError(`-b must be 0 or 1, not ${b}`)
-  if (scores || probabilities || withTruth) throw new UsageError('-b 1 does not go with --scores, --probabilities or --with-truth')
+  if (scores || probabilities || withTruth)
+    throw new UsageError('-b 1 does not go with --scores, --probabilities or --with-truth')
   return 'liblinear'
 }
 
@@ -53,13 +54,18 @@ export async function predict(options: PredictOptions): Promise<PredictResult> {
       const counts: Float64Array[] = []
       const tally = await scorer.run(input, {prediction, withTruth}, ({scores: all, labels, text}) => {
         classifier.eachRow(all, (scores, row) => {
-          if (labels[row] >= 0) (counts[labels[row]] ??= new Float64Array(classifier.info.labels.length))[classifier.decide(scores)]++
+          if (labels[row] >= 0)
+            (counts[labels[row]] ??= new Float64Array(classifier.info.labels.length))[classifier.decide(scores)]++
         })
         return output.write(text)
       })
       const {rows, labels} = tally
-      if (rows === 0 || labels.reduce((sum, count) => sum + count.rows, 0) < rows) return {rows, out, correct: null, accuracy: null}
-      const correct = findLabels(classifier.info.labels, labels).reduce((sum, match, i) => sum + (counts[i][match] ?? 0), 0)
+      if (rows === 0 || labels.reduce((sum, count) => sum + count.rows, 0) < rows)
+        return {rows, out, correct: null, accuracy: null}
+      const correct = findLabels(
+        classifier.info.labels,
+        labels.map(({label}) => label),
+      ).reduce((sum, match, i) => sum + (counts[i][match] ?? 0), 0)
       return {rows, out, correct, accuracy: correct / rows}
     })
   })

@@ -50,7 +50,11 @@ export const thresholdFlag = numberFlag({
   summary: "A row is positive if its score exceeds this. Default: the model's.",
 })
 
-export const workersFlag = numberFlag({helpValue: 'N', summary: 'Child processes. Default: one per core that the input is large enough to use.'})
+export const workersFlag = () =>
+  numberFlag({
+    helpValue: 'N',
+    summary: 'Child processes. Default: one per core that the input is large enough to use.',
+  })
 
 /** Puts flags under one heading in the help. */
 export function inGroup<Group extends Record<string, {helpGroup?: string}>>(helpGroup: string, flags: Group): Group {

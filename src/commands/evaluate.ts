@@ -46,8 +46,8 @@ export default class Evaluate extends BaseCommand {
     threshold: thresholdFlag,
     pairs: Flags.string({helpValue: 'FILE', summary: 'Also write a line per row: its label, a tab, and the prediction.'}),
     scores: Flags.boolean({summary: 'Give scores instead of labels in --pairs.'}),
-    workers: workersFlag,
-...dataFlags,
+    workers: workersFlag(),
+    ...dataFlags,
   }
 
   async run(): Promise<void> {

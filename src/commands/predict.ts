@@ -23,9 +23,13 @@ export default class Predict extends BaseCommand {
     probabilities: Flags.boolean({summary: "Write the positive label's probability; one column per class for three or more."}),
     'with-truth': Flags.boolean({summary: "Start each line with the row's own label and a tab."}),
     threshold: thresholdFlag,
-    b: numberFlag({char: 'b', helpValue: '0|1', summary: "With 1, write LIBLINEAR's lines: the label and the probability of every class."}),
-workers: workersFlag,
-...dataFlags,
+    b: numberFlag({
+      char: 'b',
+      helpValue: '0|1',
+      summary: "With 1, write LIBLINEAR's lines: the label and the probability of every class.",
+    }),
+    workers: workersFlag(),
+    ...dataFlags,
   }
 
   async run(): Promise<void> {
@@ -37,7 +41,7 @@ workers: workersFlag,
     const hidden = isStandardOutput(out) && process.stdout.isTTY ? {onProgress: undefined} : {}
     const result = await this.observe(flags, (observer) => predict({...args, out, ...camelCased(flags), ...observer, ...hidden}))
     const {rows, correct} = result
-const reports = correct !== null && !flags.quiet && !isStandardOutput(out)
-this.print(flags, result, () => (reports ? `Accuracy = ${generalNumber((correct / rows) * 100)}% (${correct}/${rows})` : ''))
+    const reports = correct !== null && !flags.quiet && !isStandardOutput(out)
+    this.print(flags, result, () => (reports ? `Accuracy = ${generalNumber((correct / rows) * 100)}% (${correct}/${rows})` : ''))
   }
 }

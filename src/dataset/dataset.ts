@@ -12,9 +12,13 @@ export interface Dataset {
   heap: Heap
   rows: number
   entries: number
+  /** The value of the constant feature; 0 for none. */
+  bias: number
   /** The length of a weight vector: slot 0 for the constant feature, and one slot per id. */
   dimension: number
-  /** The ids seen, ascending, and the slot of each. */
+  /** The number of ids that the rows have. */
+  features: number
+  /** Those ids and any of a model to start from, ascending, and the slot of each. */
   ids: BigInt64Array
   slots: Uint32Array
 }

@@ -2,7 +2,10 @@ import {DataError} from '../errors.js'
 import type {BlockKernel} from '../kernels/block.js'
 import {instantiate} from '../kernels/instantiate.js'
 
-export const tooLarge = () => new DataError('the data does not fit in memory; --solver ftrl streams it instead')
+export const tooLarge = () =>
+  new DataError('the data does not fit in memory; --solver ftrl streams it instead, and --master spreads it over a Spark cluster')
+
+export type SavedVectors = Map<string, Float64Array>
 
 /** A vector of doubles in a heap. */
 export class Vector {
@@ -41,6 +44,7 @@ export class Heap {
   })
 
   private readonly vectors = new Map<string, Vector>()
+  private readonly stateNames = new Set<string>()
 
   allocate(bytes: number): number {
     return this.kernel.allocate(bytes) >>> 0
@@ -60,5 +64,19 @@ export class Heap {
     if (vector?.length === length) vector.values.fill(0)
     else this.vectors.set(name, (vector = new Vector(this, this.allocate(8 * length), length)))
     return vector
+  }
+
+  /** A vector that a solver carries from round to round, and so is saved. With `keep`, an earlier solve's values stay. */
+  state(name: string, length: number, keep = false): Vector {
+    this.stateNames.add(name)
+    return (keep && this.vectors.get(name)) || this.vector(name, length)
+  }
+
+  saveVectors(): SavedVectors {
+    return new Map([...this.stateNames].map((name) => [name, this.vectors.get(name)!.values.slice()]))
+  }
+
+  restoreVectors(saved: SavedVectors): void {
+    for (const [name, values] of saved) this.state(name, values.length).values.set(values)
   }
 }

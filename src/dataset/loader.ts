@@ -6,8 +6,8 @@ import type {Layout, Piece, RowBatch} from '../format/data/types.js'
 import {BlockSum} from '../transport/block-sum.js'
 import {allCombine, allGather} from '../transport/collectives.js'
 import type {Transport} from '../transport/transport.js'
-import {Block} from './block.js'
-import {assignSlots, emptyCensus, joinCensuses, slotsOf} from './census.js'
+import {Block, type Origin} from './block.js'
+import {assignSlots, type Census, emptyCensus, joinCensuses, slotsOf} from './census.js'
 import type {Dataset} from './dataset.js'
 import {Heap, tooLarge} from './heap.js'
 
@@ -52,6 +52,8 @@ function everyNthRow(batch: RowBatch, first: number, stride: number): RowBatch {
 export class Loader {
   /** Per block of this worker, the block and those it has overflowed into. */
   private readonly chains = new Map<number, Block[]>()
+  /** The rows of each piece read here, by its index. */
+  readonly pieceRows = new Map<number, number>()
   private sharedRows = 0
   /** What the tally has from pieces that worker 0 also counts. */
   private doubled: number[] = []
@@ -75,12 +77,15 @@ export class Loader {
     for (const {piece, block} of deals) {
       const batch = this.reader.read(piece)
       if (!batch) return false
+      this.pieceRows.set(piece.index, batch.rows)
       if (block !== undefined) {
-        this.append(block, batch)
+        this.append(block, batch, {piece: piece.index, first: 0, stride: 1})
         continue
       }
-      for (const own of this.chains.keys())
-        this.append(own, everyNthRow(batch, (own + blocks - (this.sharedRows % blocks)) % blocks, blocks))
+      for (const own of this.chains.keys()) {
+        const first = (own + blocks - (this.sharedRows % blocks)) % blocks
+        this.append(own, everyNthRow(batch, first, blocks), {piece: piece.index, first, stride: blocks})
+      }
       this.sharedRows += batch.rows
       if (this.transport.rank > 0) this.doubled = this.reader.tally.labels.map(({rows}) => rows)
     }
@@ -98,12 +103,16 @@ export class Loader {
     }
   }
 
-  /** All workers together number the features. Rows get the class numbers that their labels have in `labels`. */
-  async finish(labels: string[], bias: number): Promise<Dataset> {
+  /**
+   * All workers together number the features. Rows get the class numbers that their labels have in `labels`.
+   * The ascending `moreIds` get slots too, even if no row has them.
+   */
+  async finish(labels: string[], bias: number, moreIds?: BigInt64Array): Promise<Dataset> {
     const {transport} = this
     const blocks = [...this.chains.values()].flat()
     const censuses = blocks.map((block) => block.census())
-    const whole = await allCombine(transport, censuses.reduce(joinCensuses, emptyCensus()), joinCensuses)
+    const seen = await allCombine(transport, censuses.reduce(joinCensuses, emptyCensus()), joinCensuses)
+    const whole: Census = moreIds ? joinCensuses(seen, {ids: moreIds, counts: new Uint32Array(moreIds.length)}) : seen
     const slots = assignSlots(whole)
     const dimension = slots.length + 1
     const classOf = this.reader.tally.labels.map(({label}) => labels.indexOf(label))
@@ -122,13 +131,25 @@ export class Loader {
       blocks.map((block) => [block.rows, block.entries]),
       2,
     )
-    return {blocks, blockCount: owners.length, sum, heap: new Heap(), rows, entries, dimension, ids: whole.ids, slots}
+    return {
+      blocks,
+      blockCount: owners.length,
+      sum,
+      heap: new Heap(),
+      rows,
+      entries,
+      bias,
+      dimension,
+      features: seen.ids.length,
+      ids: whole.ids,
+      slots,
+    }
   }
 
-  private append(block: number, batch: RowBatch): void {
+  private append(block: number, batch: RowBatch, origin: Origin): void {
     const chain = this.chains.get(block)!
     const full = batch.rows > 0 && chain.at(-1)!.rows > 0 && chain.at(-1)!.footprint > (this.plan.blockBytes ?? BLOCK_BYTES)
     if (full) chain.push(new Block(`${block}.${chain.length}`, this.plan.exact))
-    chain.at(-1)!.append(batch)
+    chain.at(-1)!.append(batch, origin)
   }
 }

@@ -15,7 +15,10 @@ export interface BlockKernel extends Kernel {
   divideColumns(divisors: number, exact: boolean): void
   createOrder(): number
   seedOrder(high: number, low: number): void
+  useAwake(flags: number): void
   wakeAll(): void
+  gatherAwake(): void
+  addDuals(alphas: number, w: number): void
   shuffle(bucket: number, window: number): number
   ascend(
     loss: number,
@@ -39,7 +42,13 @@ export interface BlockKernel extends Kernel {
     restSlack: number,
     figures: number,
   ): void
-  addGradient(loss: number, w: number, count: number, gradient: number): number
+  setObjective(loss: number, vectors: number, dimension: number, classes: number, scratch: number): void
+  addGradient(w: number, count: number, gradient: number): number
+  scoreRows(w: number, scores: number): void
+  sumLosses(scores: number, shift: number, figures: number): void
+  addDerivatives(scores: number, curvatures: number, gradient: number, diagonal: number): void
+  addHessianTimes(curvatures: number, v: number, out: number): void
+  sumDuals(scores: number, share: number): number
   combine(out: number, a: number, x: number, b: number, y: number, count: number): void
   inner(x: number, y: number, count: number): number
 }

@@ -55,7 +55,7 @@ export class Scorer {
     const numberOf = (label: string) => numbers.get(label) ?? numbers.set(label, numbers.size).size - 1
     const done = {pieces: 0, rows: 0}
     const workers = options.workers ?? (options.master === undefined ? this.defaultWorkers(input) : undefined)
-    const canRetry = () => input.bytes !== undefined
+    const canRetry = () => input.rereadable
     return withTeam('score', {...options, workers, observer: options, canRetry}, async (team) => {
       await team.all('start', this.classifier.info, input.layout, format)
       for await (const {ids, weights} of this.model.chunks) await team.all('addWeights', ids, weights)
@@ -94,7 +94,7 @@ async function* scoreInOrder(team: Team<ScoreJob>, input: Input): AsyncGenerator
     const call = {rank, count: pieces.length, results: team.call(rank, 'score', pieces.splice(0))}
     // A failure is reported when the call's turn comes to be awaited.
     call.results.catch(() => {})
-    for (calls.push(call); calls.length > left; ) {
+    for (calls.push(call); calls.length > left;) {
       const oldest = calls.shift()!
       const results = await oldest.results
       for (const result of results) yield [oldest.rank, result]

@@ -1,6 +1,6 @@
 import {halvesOf} from '../dataset/census.js'
 import type {RowBatch} from '../format/data/types.js'
-import {type ModelInfo,  vectorCount} from '../model/model.js'
+import {type ModelInfo, vectorCount} from '../model/model.js'
 
 /** Small ids index an array of up to this many weights. Its untouched pages cost nothing. */
 const DIRECT_WEIGHTS = 2 ** 22
@@ -95,7 +95,7 @@ export class WeightTable {
   }
 
   add(ids: BigInt64Array, weights: Float64Array): void {
-const halves = halvesOf(ids)
+    const halves = halvesOf(ids)
     const {vectors, tables} = this
     for (let i = 0; 2 * i < halves.length; i++) {
       const low = halves[2 * i]

@@ -1,21 +1,21 @@
 // Mini-batch gradient descent as in Spark MLlib's SVMWithSGD and LogisticRegressionWithSGD.
 //
-// At round t, with η = stepsize/√t and g the mean gradient of the loss over the rows drawn:
+// At round t, with η = stepsize/√t and g the mean gradient of the loss over the rows drawn, by their weights:
 //   none   w ← w − ηg        l2   w ← w(1 − ηλ) − ηg        l1   w ← w − ηg, then each weight moves ηλ towards 0
 // It stops when ‖Δw‖ < tolerance·max(‖w‖, 1), from the second update on, and keeps the last iterate.
-import seedrandom from 'seedrandom'
+
 import type {Block} from '../dataset/block.js'
 import type {Dataset} from '../dataset/dataset.js'
 import {HalfspaceError} from '../errors.js'
-import {lossNumber} from '../kernels/block.js'
+
 import type {Loss, Penalty} from '../model/model.js'
-import type {RoundListener, Solution} from './solution.js'
+import {penaltyOf, type Solver, type Start} from './solver.js'
 
 export interface SgdSettings {
   loss: Loss
   penalty: Penalty
   lambda: number
-  seed: number
+
   stepsize: number
   iterations: number
   tolerance: number
@@ -25,7 +25,7 @@ export interface SgdSettings {
 }
 
 /** Lists each row with this probability. It jumps geometric gaps, so the cost follows the rows drawn. */
-function draw({rows, order}: Block, fraction: number, random: () => number): number {
+function draw({rows, order, random}: Block, fraction: number): number {
   const gap = fraction < 1 ? () => Math.floor(Math.log(1 - random()) / Math.log1p(-fraction)) : () => 0
   let count = 0
   for (let row = gap(); row < rows; row += 1 + gap()) order[count++] = row
@@ -54,55 +54,63 @@ function step(
   return [Math.sqrt(moved), Math.sqrt(size)]
 }
 
-/** Solves the problem that has been posed on the blocks, with costs of ±1. */
-export async function solveSgd(data: Dataset, settings: SgdSettings, onRound: RoundListener): Promise<Solution> {
-  const {dimension} = data
-  // A block's gradient is followed by its loss and the number of rows that it drew.
+/** The summed weights of the rows that were drawn. */
+function massOf({masses, order}: Block, count: number): number {
+  if (!masses) return count
+  let mass = 0
+  for (let k = 0; k < count; k++) mass += masses[order[k]]
+  return mass
+}
+
+/** The posed costs are those of the rows and classes, without C. More than one weight vector means softmax. */
+export function startSgd(data: Dataset, settings: SgdSettings, vectors: number, start: Start): Solver {
+  const size = vectors * data.dimension
+  // A block's gradient is followed by its loss and the weight of the rows that it drew.
   const locals = data.blocks.map((block) => ({
     block,
-    random: seedrandom(`${settings.seed}:${block.name}`),
-    view: block.vector('view', dimension),
-    gradient: block.vector('gradient', dimension + 2),
+    view: block.vector('view', size),
+    gradient: block.vector('gradient', size + 2),
   }))
-  const w = new Float64Array(dimension).fill(settings.initialBias, 0, 1)
-  const total = new Float64Array(dimension + 2)
+  const weights = data.heap.state(`sgd${start.warmth?.name ?? ''}`, size, start.warmth !== undefined)
+  if (start.weights) weights.values.set(start.weights)
+  else if ((start.warmth?.growth ?? 1) === 1)
+    for (let k = 0; k < vectors; k++) weights.values[k * data.dimension] = settings.initialBias
+  const total = new Float64Array(size + 2)
+  const memo = {rounds: 0, updates: 0, converged: false}
+
   const sumGradients = async (fraction: number) => {
-    for (const {block, random, view, gradient} of locals) {
-      const count = draw(block, fraction, random)
-      view.values.set(w)
+    for (const {block, view, gradient} of locals) {
+      const count = draw(block, fraction)
+      view.values.set(weights.values)
       gradient.values.fill(0)
-      gradient.values.set(
-        [block.kernel.addGradient(lossNumber(settings.loss), view.address, count, gradient.address), count],
-        dimension,
-      )
+      gradient.values.set([block.kernel.addGradient(view.address, count, gradient.address), massOf(block, count)], size)
     }
     await data.sum.sum(
       locals.map(({gradient}) => gradient.values),
       total,
     )
-    return {losses: total[dimension], drawn: total[dimension + 1]}
+    return {losses: total[size], drawn: total[size + 1]}
   }
 
-  let rounds = 0
-  let updates = 0
-  let converged = false
-  while (rounds < settings.iterations && !converged) {
-    const {losses, drawn} = await sumGradients(settings.batchFraction)
-    rounds++
-    if (drawn > 0) {
-      const [moved, size] = step(w, total, drawn, settings.stepsize / Math.sqrt(rounds), settings)
-      if (!Number.isFinite(size + losses))
-        throw new HalfspaceError(`sgd diverged in round ${rounds}; lower --stepsize or --regularization`)
-      converged = ++updates > 1 && moved < settings.tolerance * Math.max(size, 1)
-    }
-    await onRound({
-      fraction: rounds / settings.iterations,
-      detail: `round ${rounds}, loss ${(losses / Math.max(1, drawn)).toPrecision(4)}`,
-    })
+  return {
+    memos: [memo],
+    async round() {
+      const {losses, drawn} = await sumGradients(settings.batchFraction)
+      const rounds = ++memo.rounds
+      if (drawn > 0) {
+        const [moved, length] = step(weights.values, total, drawn, settings.stepsize / Math.sqrt(rounds), settings)
+        if (!Number.isFinite(length + losses))
+          throw new HalfspaceError(`sgd diverged in round ${rounds}; lower --stepsize or --regularization`)
+        memo.converged = ++memo.updates > 1 && moved < settings.tolerance * Math.max(length, 1)
+      }
+      const fraction = rounds / settings.iterations
+      return {done: memo.converged || fraction >= 1, rounds, fraction, loss: drawn > 0 ? losses / drawn : undefined}
+    },
+    async finish() {
+      const {penalty, lambda} = settings
+      const all = penalty !== 'none' && lambda > 0 ? await sumGradients(1) : undefined
+      const objective = all ? penaltyOf(penalty, weights.values) + all.losses / (lambda * all.drawn) : null
+      return {weights: weights.values.slice(), rounds: memo.rounds, objective, gap: null, converged: memo.converged}
+    },
   }
-
-  const penalised = settings.penalty !== 'none' && settings.lambda > 0
-  const penalty = w.reduce((sum, weight) => sum + (settings.penalty === 'l1' ? Math.abs(weight) : (weight * weight) / 2), 0)
-  const objective = penalised ? penalty + (await sumGradients(1)).losses / (settings.lambda * data.rows) : null
-  return {weights: w, rounds, objective, gap: null, converged}
 }

@@ -1,28 +1,46 @@
+import type {SavedBlock} from '../dataset/block.js'
 import type {Dataset} from '../dataset/dataset.js'
+import type {SavedVectors} from '../dataset/heap.js'
 import {type Deal, Loader, type LoadPlan} from '../dataset/loader.js'
-import {rescale} from '../dataset/scaling.js'
-import type {WeightChunk} from '../model/model.js'
+import {rescale, type Scale} from '../dataset/scaling.js'
 import {breathe} from '../observer.js'
-import {solveCocoa} from '../solvers/cocoa/index.js'
-import {solveSgd} from '../solvers/sgd.js'
-import type {RoundListener, Solution} from '../solvers/solution.js'
+import type {Solution, Solver, Standing, Start, Warmth} from '../solvers/solver.js'
 import type {WorkerContext} from '../transport/transport.js'
 import type {BatchSettings} from './settings.js'
 
-export interface Fit extends WeightChunk {
-  biasWeights: number[]
-  /** One per weight vector. */
-  solutions: Omit<Solution, 'weights'>[]
-  blocks: number
+/** One solve. */
+export interface Problem {
+  settings: BatchSettings
+  /** Per class, its sign times its weight. */
+  costs: number[]
+  c: number
+  lambda: number
+  /** More than one means softmax. */
+  vectors: number
+  /** The fold to leave out. */
+  fold?: number
+  /** The weights to start from, laid out as `weights()` gives them. */
+  start?: Float64Array
+  warmth?: Warmth
 }
 
-const PROGRESS_INTERVAL_MS = 50
+/** What all workers hold alike. */
+export interface SavedSolver {
+  memos: object[]
+  vectors: SavedVectors
+}
 
-/** A worker's part in training on rows held in memory. The coordinator calls these methods in the order given. */
+/**
+ * A worker's part in training on rows held in memory. The coordinator loads the rows, and then for each problem calls
+ * `begin`, `advance` and `finish`. Arrays with an entry per row come one per block.
+ */
 export class BatchJob {
   private loader!: Loader
   private data!: Dataset
-  private lastProgress = 0
+  private divisors?: Float64Array
+  private problem!: Problem
+  private solver!: Solver
+  private solved!: Float64Array
 
   constructor(private readonly context: WorkerContext) {}
 
@@ -38,53 +56,134 @@ export class BatchJob {
     return this.loader.report()
   }
 
-  async finishLoading(labels: string[], bias: number): Promise<void> {
-    this.data = await this.loader.finish(labels, bias)
+  async finishLoading(labels: string[], bias: number, moreIds?: BigInt64Array): Promise<{features: number; blocks: number}> {
+    this.data = await this.loader.finish(labels, bias, moreIds)
+    return {features: this.data.features, blocks: this.data.blockCount}
   }
 
-  /** Trains the second of two classes against the first, or each of more against the rest. Worker 0 gives the result. */
-  async fit(settings: BatchSettings, classes: number): Promise<Fit | undefined> {
+  ids(): BigInt64Array {
+    return this.data.ids
+  }
+
+  pieceRows(): Map<number, number> {
+    return this.loader.pieceRows
+  }
+
+  /** The rows' places in the input, and their classes. */
+  locateRows(pieceStarts: Float64Array): {places: Float64Array; classes: Uint16Array}[] {
+    return this.data.blocks.map((block) => ({places: block.places(pieceStarts), classes: block.classes}))
+  }
+
+  setRowWeights(weights: Float64Array[]): void {
+    this.data.blocks.forEach((block, k) => (block.rowWeights = weights[k]))
+  }
+
+  setFolds(folds: Uint32Array[]): void {
+    this.data.blocks.forEach((block, k) => (block.folds = folds[k]))
+  }
+
+  async rescale(scale: Scale, classes: number, mass: number): Promise<void> {
+    for (const block of this.data.blocks) block.pose(Array<number>(classes).fill(1))
+    this.divisors = await rescale(this.data, this.context.transport, scale, mass)
+  }
+
+  greatestNorm(): number {
+    return Math.max(0, ...this.data.blocks.map((block) => block.greatestNorm()))
+  }
+
+  async fingerprints(): Promise<string[]> {
+    return (await import('../dataset/fingerprint.js')).fingerprints(this.data)
+  }
+
+  async begin(problem: Problem): Promise<void> {
     const {data} = this
-    const divisors = settings.scale && (await rescale(data, this.context.transport, settings.scale))
-    const positives = classes === 2 ? [1] : Array.from({length: classes}, (_, k) => k)
-    const reports = this.context.transport.rank === 0
-    const fit: Fit = {
-      ids: data.ids,
-      weights: new Float64Array(reports ? data.ids.length * positives.length : 0),
-      biasWeights: [],
-      solutions: [],
-      blocks: data.blockCount,
+    const {settings, costs, c, lambda, vectors, fold, warmth} = (this.problem = problem)
+    for (const block of data.blocks) {
+      block.pose(settings.solver === 'sgd' ? costs : costs.map((cost) => cost * c), fold)
+      block.setObjective(settings.loss, vectors, data.dimension)
+      block.seed(settings.seed)
     }
-    for (const [k, positive] of positives.entries()) {
-      const signs = Array.from({length: classes}, (_, label) => (label === positive ? 1 : -1))
-      const {weights, ...solution} = await this.solve(settings, signs, this.listener(k, positives.length))
-      if (!reports) continue
-      divisors?.forEach((divisor, j) => (weights[j] /= divisor))
-      for (let i = 0; i < data.slots.length; i++) fit.weights[i * positives.length + k] = weights[data.slots[i]]
-      fit.biasWeights.push(weights[0])
-      fit.solutions.push(solution)
-    }
-    return reports ? fit : undefined
+    const start: Start = {warmth, weights: problem.start && this.bySlot(problem.start)}
+    if (settings.solver === 'cocoa')
+      this.solver = await (await import('../solvers/cocoa/index.js')).startCocoa(data, settings, start)
+    else if (settings.solver === 'sgd')
+      this.solver = (await import('../solvers/sgd.js')).startSgd(data, {...settings, lambda}, vectors, start)
+    else this.solver = new (await import('../solvers/newton/index.js')).Newton(data, settings, vectors, start)
   }
 
-  private solve(settings: BatchSettings, signs: number[], onRound: RoundListener): Promise<Solution> {
-    const {data} = this
-    // C = 1/(λn), whichever of the two was given.
-    const c = settings.c ?? 1 / (settings.regularization! * data.rows)
-    const lambda = settings.regularization ?? 1 / (c * data.rows)
-    for (const block of data.blocks) block.pose(settings.solver === 'sgd' ? signs : signs.map((sign) => sign * c))
-    return settings.solver === 'sgd' ? solveSgd(data, {...settings, lambda}, onRound) : solveCocoa(data, settings, onRound)
+  /** Runs this many rounds, or to the end. Gives how each left the solve, and how many milliseconds ago. */
+  async advance(rounds: number): Promise<(Standing & {ago: number})[]> {
+    const trace: [Standing, number][] = []
+    while (trace.length < rounds && !trace.at(-1)?.[0].done) {
+      trace.push([await this.solver.round(), performance.now()])
+      await breathe(this.context.observer)
+    }
+    return trace
+      .slice(this.context.transport.rank === 0 ? 0 : -1)
+      .map(([standing, time]) => ({...standing, ago: performance.now() - time}))
   }
 
-  private listener(problem: number, problems: number): RoundListener {
-    const {observer, transport} = this.context
-    return ({fraction = 0, detail}) => {
-      if (transport.rank === 0 && performance.now() - this.lastProgress >= PROGRESS_INTERVAL_MS) {
-        this.lastProgress = performance.now()
-        const which = problems > 1 ? `class ${problem + 1} of ${problems}, ` : ''
-        observer.onProgress?.({stage: 'training', fraction: (problem + fraction) / problems, detail: which + detail})
-      }
-      return breathe(observer)
+  /** `size` is the squared length of the weights. */
+  async finish(): Promise<Omit<Solution, 'weights'> & {size: number}> {
+    const {weights, ...solution} = await this.solver.finish()
+    this.solved = weights
+    let size = 0
+    for (let j = 0; j < weights.length; j++) size += weights[j] * weights[j]
+    return {...solution, size}
+  }
+
+  /** For the features as they were read. Each vector has the bias weight, and then a weight for each of `ids()`. */
+  weights(): Float64Array {
+    const {solved, divisors} = this
+    const {slots, dimension} = this.data
+    const weights = solved.slice()
+    for (let base = 0; base < solved.length; base += dimension) {
+      for (let i = 0; i < slots.length; i++) weights[base + 1 + i] = solved[base + slots[i]] / (divisors ? divisors[slots[i]] : 1)
     }
+    return weights
+  }
+
+  /** The scores of the rows that were left out. */
+  heldOutScores(): Float64Array[] {
+    const {vectors, fold} = this.problem
+    return this.data.blocks.map((block) => {
+      const [view, scores] = [block.vector('view', this.solved.length), block.vector('scores', vectors * block.rows)]
+      view.values.set(this.solved)
+      block.kernel.scoreRows(view.address, scores.address)
+      return scores.values.filter((_, at) => block.folds![Math.floor(at / vectors)] === fold)
+    })
+  }
+
+  blockNames(): string[] {
+    return this.data.blocks.map(({name}) => name)
+  }
+
+  saveSolver(): SavedSolver {
+    return {memos: this.solver.memos, vectors: this.data.heap.saveVectors()}
+  }
+
+  saveBlock(index: number): SavedBlock {
+    return this.data.blocks[index].save()
+  }
+
+  restoreBlock(index: number, saved: SavedBlock): void {
+    this.data.blocks[index].restore(saved)
+  }
+
+  /** After the blocks. */
+  restoreSolver({memos, vectors}: SavedSolver): void {
+    this.data.heap.restoreVectors(vectors)
+    this.solver.memos.forEach((memo, k) => Object.assign(memo, memos[k]))
+    this.solver.refresh?.()
+  }
+
+  private bySlot(weights: Float64Array): Float64Array {
+    const {divisors} = this
+    const {slots, dimension} = this.data
+    const placed = weights.slice()
+    for (let base = 0; base < weights.length; base += dimension) {
+      for (let i = 0; i < slots.length; i++) placed[base + slots[i]] = weights[base + 1 + i] * (divisors ? divisors[slots[i]] : 1)
+    }
+    return placed
   }
 }

@@ -6,20 +6,27 @@ import type {ModelStream} from '../model/model.js'
 import type {Observer} from '../observer.js'
 import {flagOf} from '../ranges.js'
 import {FTRL_DEFAULTS} from '../solvers/ftrl/settings.js'
-import {presets, type SolverOptions} from './settings.js'
+import type {SolverOptions} from './options.js'
+import {chosenSolver, presets} from './settings.js'
 
-/** Opens the model to go on from. Its settings fill in for the options that are not given. */
+/** Opens the model to go on from. For ftrl, its settings fill in for the options that are not given. */
 export async function resumeFrom<Options extends SolverOptions & Observer & {zeroBased?: boolean}>(
   path: string,
   options: Options,
 ): Promise<{options: Options; model: ModelStream}> {
   const preset = options.preset && presets[options.preset]
-  const solver = options.solver === undefined || options.solver === 'auto' ? (preset?.solver ?? 'ftrl') : options.solver
-  if (solver !== 'ftrl') throw new UsageError(`--resume does not apply to ${solver}; it needs --solver ftrl`)
+
   const model = await openModel(path, options)
   const {ftrl, settings, labels, bias, threshold, zeroBased} = model.info
+  const namesObjective = [options.s, options.c, options.regularization, options.penalty].some((value) => value !== undefined)
+  const isFtrl = settings.solver === 'ftrl' || ftrl !== undefined
+  const solver =
+    chosenSolver(options) ?? (isFtrl && !namesObjective && (options.loss ?? 'logistic') === 'logistic' ? 'ftrl' : undefined)
+  if (solver !== 'ftrl') return {options: {...options, zeroBased: options.zeroBased || zeroBased}, model}
   if (!ftrl)
-    throw new ModelError(`${path} has no FTRL state to resume; save with --solver ftrl and --format native or angel-state`)
+    throw new ModelError(
+      `${path} has no FTRL state to resume; save with --solver ftrl and --format native or angel-state, without --scale`,
+    )
   if (options.positiveLabel !== undefined && canonicalLabel(options.positiveLabel) !== labels[1]) {
     throw new UsageError(`--positive-label must stay ${quote(labels[1])}, as in ${path}`)
   }

@@ -1,19 +1,35 @@
 // What the two ways to train, on loaded rows and on a stream, have in common.
 import type {Input} from '../format/data/input.js'
+import type {Jobs} from '../jobs.js'
 import type {ModelInfo, ModelStream} from '../model/model.js'
 import type {Observer} from '../observer.js'
-import type {Settings, SolverOptions} from './settings.js'
+import {type Team, withTeam} from '../transport/team.js'
+import type {CrossValidation} from './cross-validation.js'
+import {defaultWorkers} from './dealing.js'
+import {Journal, type Store} from './journal.js'
+import {liblinearInfo} from './liblinear.js'
+import type {SolverOptions} from './options.js'
+import type {Settings} from './settings.js'
+import {namedWeights} from './weights.js'
 
 export interface Run {
   input: Input
   options: SolverOptions
   observer: Observer
-  /** Refuses labels that the chosen format cannot hold. */
-  checkLabels(labels: string[]): void
+  rowWeights?: Float64Array
+  /** The model of `--resume`. */
+  resumed?: ModelStream
+  store?: Store
+  /** Hears of the gap, or else the loss, of a solve, some milliseconds ago. */
+  record?: (series: string, value: number, ago: number) => void
+  /** Refuses a model that the chosen format cannot hold. */
+  check(outline: Pick<ModelInfo, 'labels' | 'scheme'>): void
   save(model: ModelStream): Promise<void>
 }
 
 export interface RunResult {
+  /** What ran. */
+  solver: Settings['solver']
   rows: number
   /** Distinct ids seen. */
   features: number
@@ -22,29 +38,88 @@ export interface RunResult {
   objective: number | null
   gap: number | null
   converged: boolean
-  nonZeroWeights: number
-  /** Child processes; 0 if the work was done in the calling process. */
+  /** Null if no model was made. */
+  nonZeroWeights: number | null
+  /** Child processes or Spark tasks; 0 if the work was done in the calling process. */
   workers: number
   blocks: number
   seconds: {load: number; solve: number}
   epochLoss?: number[]
+  crossValidation?: CrossValidation
+  bestC?: number
+  /** The metric at each C that was tried. */
+  search?: {c: number; value: number}[]
 }
 
 /** The value of the constant feature. As in LIBLINEAR, a negative one means none. */
 export const biasOf = ({bias}: SolverOptions) => Math.max(0, bias ?? 0)
 
-export function describeModel({input, options}: Run, settings: Settings, labels: string[], biasWeights: number[]): ModelInfo {
-  const {loss, penalty, ...rest} = settings
-  const bias = biasOf(options)
+/** The settings that a model records. */
+function settingsOf({options}: Run, settings: Partial<Settings>): ModelInfo['settings'] {
+  const named = [...namedWeights(options)]
+    .map((pair) => pair.join('='))
+    .sort()
+    .join()
+  const classWeight = options.classWeight === 'balanced' ? 'balanced' : named
+  const given = Object.entries({...settings, classWeight: classWeight || undefined, rowWeights: options.rowWeights && true})
+  return Object.fromEntries(given.filter(([, value]) => value !== undefined)) as ModelInfo['settings']
+}
+
+/** All of the model but its bias weights. `found` has the labels in order of appearance. */
+export function describeModel(run: Run, {loss, penalty, ...settings}: Settings, labels: string[], found: string[]): ModelInfo {
+  const {input, options} = run
   return {
-    scheme: labels.length === 2 ? 'binary' : 'ovr',
+    scheme: labels.length === 2 ? 'binary' : (options.multiclass ?? 'ovr'),
     labels,
     loss,
     penalty,
-    bias: bias > 0 ? {value: bias, weights: biasWeights} : null,
+    bias: null,
     threshold: options.threshold ?? 0,
-    settings: {...rest},
+    settings: settingsOf(run, settings),
     zeroBased: input.layout.zeroBased || undefined,
     columns: input.layout.columns ?? input.layout.dense?.columns,
+    liblinear: liblinearInfo(options, found, labels),
+  }
+}
+
+export const biasInfo = (options: SolverOptions, weights: number[]) =>
+  biasOf(options) > 0 ? {value: biasOf(options), weights} : null
+
+export function openJournal(run: Run, settings: Settings, blocks: number): Promise<Journal> {
+  const {bias, positiveLabel, multiclass, folds, searchC, findC, metric, calibrate, threshold} = run.options
+  const others = {bias, positiveLabel, multiclass, folds, searchC, findC, metric, calibrate, threshold, blocks}
+  return Journal.open(run.store, {...settingsOf(run, settings), ...others}, run.observer)
+}
+
+interface Plan {
+  /** By default, start no more workers than this. */
+  mostWorkers?: number
+  /** Whether the work reads the input more than once. */
+  rereads?: boolean
+}
+
+/** Runs `work` on the run's workers, and again on new ones if one is lost. It gets the input, and the workers to report. */
+export async function onWorkers<Name extends 'batch' | 'ftrl'>(
+  job: Name,
+  run: Run,
+  {mostWorkers = Infinity, rereads = false}: Plan,
+  work: (team: Team<Jobs[Name]>, input: Input, workers: number) => Promise<RunResult>,
+): Promise<RunResult> {
+  const {options, observer} = run
+  const chooses = options.workers === undefined && options.master === undefined
+  const [wanted, input] = chooses ? await defaultWorkers(run.input) : [undefined, run.input]
+  const useful = wanted && Math.min(wanted, mostWorkers)
+  const workers = options.workers ?? (useful === 1 ? 0 : useful)
+  const keeps = !input.rereadable && (rereads || workers !== 0)
+  const rewinder = keeps ? new (await import('../format/data/rewind.js')).Rewinder(input, rereads) : undefined
+  // The first reading must go on from what has been read ahead.
+  let readings = 0
+  const pieces = () => (rewinder ?? (readings++ === 0 ? input : run.input)).pieces()
+  try {
+    return await withTeam(job, {...options, workers, observer, canRetry: () => rewinder?.whole ?? true}, (team) =>
+      work(team, {...input, pieces}, workers === 0 ? 0 : team.size),
+    )
+  } finally {
+    rewinder?.close()
   }
 }

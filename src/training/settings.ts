@@ -2,40 +2,19 @@
 import type {Scale} from '../dataset/scaling.js'
 import {UsageError} from '../errors.js'
 import type {Loss, Penalty} from '../model/model.js'
+import {checkRanges, flagOf, type Range, ranges, resolveSeed} from '../ranges.js'
 import type {CocoaSettings} from '../solvers/cocoa/schedule.js'
 import {FTRL_DEFAULTS, type FtrlSettings} from '../solvers/ftrl/settings.js'
+import type {NewtonSettings} from '../solvers/newton/index.js'
 import type {SgdSettings} from '../solvers/sgd.js'
 import {MAX_WORKERS} from '../transport/team.js'
-import {checkRanges, flagOf, type Range, ranges, resolveSeed} from '../ranges.js'
+import {DEFAULT_TOLERANCE} from './liblinear.js'
+import type {PRESETS, SolverOptions} from './options.js'
 
-export const SOLVERS = ['auto', 'cocoa', 'sgd', 'ftrl'] as const
-export const PRESETS = ['flink', 'spark', 'angel'] as const
-type Solver = Exclude<(typeof SOLVERS)[number], 'auto'>
-
-/** Each is the flag of the same name. */
-export interface SolverOptions extends Partial<FtrlSettings> {
-  solver?: (typeof SOLVERS)[number]
-  preset?: (typeof PRESETS)[number]
-  loss?: Loss
-  penalty?: Penalty
-  c?: number
-  regularization?: number
-  iterations?: number
-  tolerance?: number
-  localIterations?: number
-  merge?: CocoaSettings['merge']
-  stepsize?: number
-  batchFraction?: number
-  scale?: Scale
-  workers?: number
-  blocks?: number
-  seed?: number | 'random'
-  bias?: number
-  threshold?: number
-  positiveLabel?: string
-}
+type Solver = Exclude<SolverOptions['solver'], 'auto' | undefined>
 
 interface Shared {
+  seed: number
   scale?: Scale
   penalty: Penalty
   /** One of these two is set. */
@@ -43,8 +22,9 @@ interface Shared {
   regularization?: number
 }
 
-export type BatchSettings = Shared & (({solver: 'cocoa'} & CocoaSettings) | ({solver: 'sgd'} & Omit<SgdSettings, 'lambda'>))
-export type StreamSettings = {solver: 'ftrl'; loss: 'logistic'; penalty: Penalty} & FtrlSettings
+export type BatchSettings = Shared &
+  (({solver: 'cocoa'} & CocoaSettings) | ({solver: 'newton'} & NewtonSettings) | ({solver: 'sgd'} & Omit<SgdSettings, 'lambda'>))
+export type StreamSettings = {solver: 'ftrl'; loss: 'logistic'; penalty: Penalty; scale?: Scale} & FtrlSettings
 export type Settings = BatchSettings | StreamSettings
 
 export const presets: Record<(typeof PRESETS)[number], SolverOptions & {solver: Solver}> = {
@@ -54,11 +34,25 @@ export const presets: Record<(typeof PRESETS)[number], SolverOptions & {solver: 
 }
 
 const ftrlOptions = Object.keys(FTRL_DEFAULTS) as (keyof FtrlSettings)[]
-const batchOptions = ['penalty', 'c', 'regularization', 'iterations', 'tolerance', 'stepsize', 'scale'] as const
+const cocoaOptions = ['localIterations', 'merge', 'stepsize'] as const
+const batchOptions = [
+  'penalty',
+  'c',
+  'regularization',
+  'iterations',
+  's',
+  'e',
+  'tolerance',
+  'multiclass',
+  'searchC',
+  'findC',
+  'calibrate',
+] as const
 /** The options that not every solver takes, and the losses and penalties of each. */
 const accepts: Record<Solver, {options: (keyof SolverOptions)[]; loss: Loss[]; penalty: Penalty[]}> = {
-  cocoa: {options: [...batchOptions, 'localIterations', 'merge'], loss: ['hinge', 'squared-hinge', 'logistic'], penalty: ['l2']},
-  sgd: {options: [...batchOptions, 'batchFraction'], loss: ['hinge', 'logistic'], penalty: ['l2', 'l1', 'none']},
+  cocoa: {options: [...batchOptions, ...cocoaOptions], loss: ['hinge', 'squared-hinge', 'logistic'], penalty: ['l2']},
+  newton: {options: [...batchOptions, 'freeBias'], loss: ['squared-hinge', 'logistic'], penalty: ['l2', 'l1']},
+  sgd: {options: [...batchOptions, 'stepsize', 'batchFraction'], loss: ['hinge', 'logistic'], penalty: ['l2', 'l1', 'none']},
   ftrl: {options: ftrlOptions, loss: ['logistic'], penalty: []},
 }
 
@@ -86,6 +80,7 @@ const limits: Partial<Record<keyof SolverOptions, Range>> = {
   blocks: ranges.whole(1, MAX_BLOCKS),
   bias: {text: 'a number of at most 3.4e38', holds: (value) => value < 3.4e38},
   threshold: ranges.finite,
+  folds: ranges.whole(2),
 }
 
 function checkApplies(solver: Solver, options: SolverOptions): void {
@@ -95,7 +90,8 @@ function checkApplies(solver: Solver, options: SolverOptions): void {
       throw new UsageError(`${what} does not apply to ${solver}; it needs --solver ${solvers.filter(takes).join(' or ')}`)
   }
   for (const name of solvers.flatMap((other) => accepts[other].options)) {
-    if (options[name] !== undefined) refuse(flagOf(name), (other) => accepts[other].options.includes(name))
+    if (options[name] !== undefined && options[name] !== false)
+      refuse(name === 'findC' ? '-C' : flagOf(name), (other) => accepts[other].options.includes(name))
   }
   const {loss, penalty} = options
   if (loss) refuse(`--loss ${loss}`, (other) => accepts[other].loss.includes(loss))
@@ -109,7 +105,6 @@ function strength({c, regularization}: SolverOptions, fallback: Pick<Shared, 'c'
 }
 
 function cocoaSettings(options: SolverOptions, preset: SolverOptions): Settings {
-  if (options.regularization === 0) throw new UsageError('--regularization must be above 0 for cocoa')
   return {
     solver: 'cocoa',
     loss: options.loss ?? 'hinge',
@@ -119,15 +114,29 @@ function cocoaSettings(options: SolverOptions, preset: SolverOptions): Settings 
     scale: options.scale,
     merge: options.merge ?? preset.merge ?? 'auto',
     stepsize: options.stepsize ?? 1,
-    tolerance: options.tolerance ?? preset.tolerance ?? 0.001,
+    tolerance: options.tolerance ?? preset.tolerance ?? DEFAULT_TOLERANCE,
     iterations: options.iterations ?? preset.iterations,
     localIterations: options.localIterations ?? preset.localIterations,
   }
 }
 
+function newtonSettings(options: SolverOptions): Settings {
+  return {
+    solver: 'newton',
+    loss: options.loss ?? 'logistic',
+    penalty: options.penalty ?? 'l2',
+    ...strength(options, {c: 1}),
+    seed: resolveSeed(options.seed),
+    scale: options.scale,
+    tolerance: options.tolerance ?? DEFAULT_TOLERANCE,
+    iterations: options.iterations,
+    freeBias: options.freeBias || undefined,
+  }
+}
+
 function sgdSettings(options: SolverOptions): Settings {
-  if (options.penalty === 'none' && (options.c ?? options.regularization))
-    throw new UsageError('-c and --regularization do not apply to --penalty none')
+  if (options.penalty === 'none' && ((options.c ?? options.regularization) || options.searchC || options.findC))
+    throw new UsageError('-c, --regularization and a search for C do not apply to --penalty none')
   return {
     solver: 'sgd',
     loss: options.loss ?? 'hinge',
@@ -146,17 +155,82 @@ function sgdSettings(options: SolverOptions): Settings {
 function ftrlSettings(options: SolverOptions, preset: SolverOptions): Settings {
   const settings = {...FTRL_DEFAULTS}
   for (const name of ftrlOptions) settings[name] = options[name] ?? preset[name] ?? settings[name]
-  return {solver: 'ftrl', loss: 'logistic', penalty: settings.l1 > 0 ? 'l1' : settings.l2 > 0 ? 'l2' : 'none', ...settings}
+  return {
+    solver: 'ftrl',
+    loss: 'logistic',
+    penalty: settings.l1 > 0 ? 'l1' : settings.l2 > 0 ? 'l2' : 'none',
+    scale: options.scale,
+    ...settings,
+  }
+}
+
+/** The solver that the options name, or imply by a preset or by flags that only it has. */
+export function chosenSolver(options: SolverOptions): Solver | undefined {
+  if (options.solver !== undefined && options.solver !== 'auto') return options.solver
+  if (options.preset) return presets[options.preset].solver
+  return cocoaOptions.some((name) => options[name] !== undefined) ? 'cocoa' : undefined
+}
+
+/** Newton's method takes what CoCoA cannot, and searches for C, where large values slow CoCoA down. */
+function autoSolver({loss = 'hinge', penalty, multiclass, freeBias, resume, searchC, findC}: SolverOptions): Solver {
+  if (loss !== 'hinge') {
+    return penalty === 'l1' || multiclass === 'softmax' || freeBias || resume !== undefined || searchC || findC
+      ? 'newton'
+      : 'cocoa'
+  }
+  if (penalty === 'l1') throw new UsageError('--penalty l1 needs --loss logistic or squared-hinge, or else --solver sgd')
+  if (freeBias) throw new UsageError('--free-bias (-R) needs --loss logistic or squared-hinge')
+  return 'cocoa'
+}
+
+/** Flags that each apply to the solver, but not together. */
+function checkCombination(options: SolverOptions, {solver, loss}: Settings): void {
+  const searches = options.searchC || options.findC
+  const softmax = options.multiclass === 'softmax'
+  const faults: [unknown, string][] = [
+    [options.regularization === 0 && solver !== 'sgd', `--regularization must be above 0 for ${solver}`],
+    [softmax && loss !== 'logistic', '--multiclass softmax needs --loss logistic'],
+    [softmax && solver === 'cocoa', '--multiclass softmax does not apply to cocoa; it needs --solver newton or sgd'],
+    [options.freeBias && softmax, '--free-bias (-R) does not go with --multiclass softmax'],
+    [options.freeBias && !(options.bias! > 0), '--free-bias (-R) needs --bias (-B) above 0'],
+    [options.calibrate && loss === 'logistic', '--calibrate is for SVMs; logistic loss already gives probabilities'],
+    [options.metric && !searches && options.folds === undefined, '--metric needs --folds or --search-c'],
+    [
+      options.metric === 'logLoss' && loss !== 'logistic' && !options.calibrate,
+      '--metric logLoss needs --loss logistic or --calibrate',
+    ],
+    [searches && options.regularization !== undefined, 'a search for C starts at -c, and takes no --regularization'],
+    [options.w && options.classWeight, 'give -w or --class-weight, not both'],
+    [
+      options.checkpoint !== undefined && options.seed === 'random',
+      '--checkpoint needs a fixed --seed, so that the same command is the same run',
+    ],
+    [
+      options.resume !== undefined && solver === 'ftrl' && options.scale,
+      "--scale does not go with ftrl's --resume, whose state is that of unscaled features",
+    ],
+    [
+      options.resume !== undefined && solver === 'cocoa',
+      'cocoa cannot --resume, since a model holds no dual variables. Use --checkpoint to go on with a stopped run, or start from the weights with --solver sgd, or with --loss logistic or squared-hinge',
+    ],
+  ]
+  const fault = faults.find(([holds]) => holds)
+  if (fault) throw new UsageError(fault[1])
 }
 
 export function resolveSettings(options: SolverOptions): Settings {
   checkRanges(options, limits)
   const preset = options.preset && presets[options.preset]
-  const solver = options.solver === undefined || options.solver === 'auto' ? (preset?.solver ?? 'cocoa') : options.solver
+  const solver = chosenSolver(options) ?? autoSolver(options)
   if (preset && preset.solver !== solver)
     throw new UsageError(`--preset ${options.preset} is for ${preset.solver}, not --solver ${solver}`)
   checkApplies(solver, options)
-  return {cocoa: cocoaSettings, sgd: sgdSettings, ftrl: ftrlSettings}[solver](options, preset ?? {})
+  const settings = {cocoa: cocoaSettings, newton: newtonSettings, sgd: sgdSettings, ftrl: ftrlSettings}[solver](
+    options,
+    preset ?? {},
+  )
+  checkCombination(options, settings)
+  return settings
 }
 
 /** A merge may keep at most all of a round's change, or α leaves its bounds and the gap proves nothing. */

@@ -1,160 +1,204 @@
-// The coordinator of ftrl: it deals pieces in steps, epoch after epoch, and then saves the shards.
-import {DataError} from '../errors.js'
-import type {Input} from '../format/data/input.js'
-import {settleTallies} from '../format/data/tally.js'
-import {quote} from '../format/data/tokens.js'
-import type {Piece} from '../format/data/types.js'
-import {canonicalLabel} from '../model/labels.js'
-import type {ModelStream} from '../model/model.js'
-import type {Observer} from '../observer.js'
-import type {FtrlJob, Standing} from '../solvers/ftrl/job.js'
+// The coordinator of ftrl: a survey if a flag needs the whole input first, the epochs, and then the saving of the shards.
+import {createHash} from 'node:crypto'
+
+import type {Tally} from '../format/data/tally.js'
+import type {ModelInfo, WeightChunk} from '../model/model.js'
+import type {Pass, Position} from '../solvers/ftrl/job.js'
+import type {StateChunk} from '../solvers/ftrl/shard.js'
 import {exportCells, exportState, restoreState} from '../solvers/ftrl/state.js'
-import {type Team, withTeam} from '../transport/team.js'
-import {orderLabels} from './classes.js'
-import {defaultWorkers} from './dealing.js'
-import {biasOf, describeModel, type Run, type RunResult} from './run.js'
+import type {Journal} from './journal.js'
+import {type PassListener, runPass, type Stream} from './passes.js'
+import {biasInfo, biasOf, describeModel, onWorkers, openJournal, type Run, type RunResult} from './run.js'
 import type {StreamSettings} from './settings.js'
+import {StreamLabels} from './stream-labels.js'
+import {checkRowCount, classWeights, massesOf, namedWeights} from './weights.js'
 
-const PIECES_PER_PARSER = 4
-const STEPS_IN_FLIGHT = 3
-const NEGATIVES = ['0', '-1']
+/** The first part of a checkpoint's state. The chunks of the shards follow it. */
+interface SavedPass {
+  position: Position
+  bias: {z: number; n: number}
+  epochLoss: number[]
+}
 
-/** A stream is learnt from before all its labels are known, so which is positive must be settled in advance. */
-class StreamLabels {
-  readonly positive: string
+const needsSurvey = ({options, store}: Run) =>
+  options.classWeight === 'balanced' || options.scale !== undefined || options.folds !== undefined || Boolean(store?.lasting)
+
+function joined<Numbers extends Uint8Array | Float64Array>(parts: Numbers[], whole: Numbers): Numbers {
+  parts.reduce((at, part) => (whole.set(part, at), at + part.length), 0)
+  return whole
+}
+
+class Learner {
+  private known?: {rows: number; info: ModelInfo}
+  private classCosts: number[]
 
   constructor(
     private readonly run: Run,
-    private readonly saved?: string[],
+    private readonly settings: StreamSettings,
+    private readonly stream: Stream,
+    private readonly journal: Journal,
   ) {
-    this.positive = saved?.[1] ?? canonicalLabel(run.options.positiveLabel ?? '1')
+    // The negative label is not known yet, so it gets the weight of any other that is named.
+    const named = namedWeights(run.options)
+    const {positive} = stream.labels
+    this.classCosts = [[...named].find(([label]) => label !== positive)?.[1] ?? 1, named.get(positive) ?? 1]
   }
 
-  /** Why these labels will not do, whatever others follow. */
-  objection(found: string[]): string | undefined {
-    const others = found.filter((label) => label !== this.positive)
-    const shown = found.slice(0, 3).map(quote).join(', ')
-    if (found.length > 2) return `ftrl takes two labels, but ${this.run.input.name} has ${shown}`
-    const usual =
-      this.positive === '1' &&
-      others.length < 2 &&
-      [...others, ...(this.saved?.slice(0, 1) ?? [])].every((label) => NEGATIVES.includes(label))
-    if (usual) return undefined
-    if (this.saved)
-      return others.some((label) => label !== this.saved![0])
-        ? `the labels ${shown} are not the model's, ${this.saved.map(quote).join(' and ')}`
-        : undefined
-    if (this.run.options.positiveLabel === undefined)
-      return `ftrl needs --positive-label for labels other than 0/1 or -1/+1, such as ${shown}`
-    return others.length > 1 ? `--positive-label ${quote(this.positive)} is not among the labels ${shown}` : undefined
+  /** Known after any pass. */
+  get facts() {
+    return this.known!
   }
 
-  settle(found: string[]): string[] {
-    const {saved, run} = this
-    const objection = this.objection(found)
-    if (objection) throw new DataError(objection)
-    if (!saved || found.length === 0) return orderLabels(found, run.input.name, this.positive)
-    const twin = found.find((label) => !saved.includes(label))
-    if (twin !== undefined) run.observer.onNote?.(`the data's label ${twin} is matched with the model's ${saved[0]}`)
+  /** Starts from nothing, or from the model of `--resume`. */
+  async reset(): Promise<void> {
+    const {resumed} = this.run
+    const {team, shards} = this.stream
+    await team.all('reset', {z: resumed?.info.ftrl?.biasZ ?? 0, n: resumed?.info.ftrl?.biasN ?? 0})
+    if (resumed) await restoreState(team, shards, resumed.chunks)
+  }
+
+  /** Gives each row's class. */
+  async survey(): Promise<Uint8Array> {
+    const {options, observer, rowWeights, resumed, store} = this.run
+    const {targets, digests} = await this.pass('surveying', {
+      kind: 'survey',
+      classCosts: [1, 1],
+      rowCosts: rowWeights,
+      digests: store?.lasting,
+    })
+    const classes = joined(targets, new Uint8Array(this.facts.rows))
+    const masses = massesOf(classes, 2, rowWeights)
+    this.classCosts = classWeights(options, this.facts.info.labels, masses, observer)
+    await this.stream.team.all('settleScales', masses[0] + masses[1])
+    await this.journal.bind(async () => {
+      const hash = createHash('sha256')
+        .update(digests.join())
+        .update(rowWeights ?? '')
+      for await (const {ids, state} of resumed?.chunks ?? []) hash.update(ids).update(state!.z).update(state!.n)
+      return hash.digest('hex')
+    })
+    return classes
+  }
+
+  /** Runs the epochs, from where the journal's step was left if it was, and gives their losses. */
+  async learn(step: string, rowCosts: Float64Array | undefined): Promise<number[]> {
+    const {run, journal, settings} = this
+    const saved = await this.restore(step)
+    const epochLoss = saved?.epochLoss ?? []
+    for (let from = saved?.position; epochLoss.length < settings.epochs; from = undefined) {
+      const save = (position: Position) => journal.save(step, this.snapshot(position, epochLoss))
+      const pass: Pass = {kind: 'learn', classCosts: this.classCosts, rowCosts, from}
+      const {position} = await this.pass(step, pass, epochLoss.length, () => (journal.due ? save : undefined))
+      epochLoss.push(position.loss / (position.mass || 1))
+      if (run.options.folds === undefined)
+        run.observer.onNote?.(`epoch ${epochLoss.length}: loss ${epochLoss.at(-1)!.toFixed(6)}`)
+      if (epochLoss.length < settings.epochs && journal.due) await save({rows: 0, loss: 0, mass: 0})
+    }
+    return epochLoss
+  }
+
+  async score(stage: string): Promise<Float64Array> {
+    return joined((await this.pass(stage, {kind: 'score', classCosts: [0, 0]})).scores, new Float64Array(this.facts.rows))
+  }
+
+  /** The distinct ids and the non-zero weights are counted as they pass. */
+  async *chunks(totals: {features: number; nonZeroWeights: number}): AsyncIterable<WeightChunk> {
+    for await (const chunk of exportState(this.stream.team, this.stream.shards)) {
+      totals.features += chunk.ids.length
+      for (let i = 0; i < chunk.ids.length; i++) if (chunk.weights[i] !== 0) totals.nonZeroWeights++
+      yield chunk
+    }
+  }
+
+  private async pass(stage: string, pass: Pass, epoch = 0, wantsPause?: PassListener['wantsPause']) {
+    const {run, stream} = this
+    const onStep = ({rows, loss, mass}: Position) => {
+      const read = stream.input.fractionRead()
+      if (pass.kind !== 'learn' || mass === 0) return run.observer.onProgress?.({stage, fraction: read, detail: `${rows} rows`})
+      run.record?.(stage === 'training' ? '' : stage, loss / mass, 0)
+      const detail = `epoch ${epoch + 1}, ${rows} rows, loss ${(loss / mass).toFixed(4)}`
+      run.observer.onProgress?.({stage, fraction: read === undefined ? undefined : (epoch + read) / this.settings.epochs, detail})
+    }
+    const result = await runPass(stream, pass, {onStep, wantsPause})
+    this.known ??= this.vet(result.tally)
+    return result
+  }
+
+  private vet({labels: counts, rows, notes}: Tally) {
+    const {run} = this
+    for (const note of notes) run.observer.onNote?.(note)
+    const found = counts.map(({label}) => label)
+    const info = describeModel(run, this.settings, this.stream.labels.settle(found), found)
+    run.check(info)
+    checkRowCount(run.rowWeights, rows, run.input.name)
+    // A weight for an absent label may already have gone to the negative one, so even under -w it is an error.
+    classWeights({classWeight: Object.fromEntries(namedWeights(run.options))}, info.labels, [1, 1], run.observer)
+    return {rows, info}
+  }
+
+  private async *snapshot(position: Position, epochLoss: number[]): AsyncIterable<SavedPass | Omit<StateChunk, 'weights'>> {
+    const {team, shards} = this.stream
+    const {z, n} = (await exportCells(team, 0, 0, 1)).state
+    yield {position, epochLoss, bias: {z: z[0], n: n[0]}}
+    for await (const {ids, state} of exportState(team, shards)) yield {ids, state}
+  }
+
+  private async restore(step: string): Promise<SavedPass | undefined> {
+    const parts = this.journal.stateOf(step)?.[Symbol.asyncIterator]()
+    if (!parts) return undefined
+    const saved = (await parts.next()).value as SavedPass
+    await this.stream.team.all('reset', saved.bias)
+    await restoreState(this.stream.team, this.stream.shards, {[Symbol.asyncIterator]: () => parts as AsyncIterator<StateChunk>})
     return saved
   }
 }
 
-/** Deals all pieces, or stops at a fault or a label that will not do. With fewer shards than workers, the rest parse. */
-async function feed(
-  team: Team<FtrlJob>,
-  input: Input,
-  shards: number,
-  labels: StreamLabels,
-  onStep: (standing: Standing) => void,
-) {
-  const firstParser = shards < team.size ? shards : 0
-  const parsers = team.size - firstParser
-  const steps: Promise<Standing[]>[] = []
-  const pieces: Piece[] = []
-  let sound = true
-  const dispatch = async (inFlight: number) => {
-    const shares = pieces.splice(0).map((piece) => ({parser: firstParser + (piece.index % parsers), piece}))
-    const sharesFor = (rank: number) => shares.map((share) => (share.parser === rank ? share : {parser: share.parser}))
-    const step = Promise.all(Array.from({length: team.size}, (_, rank) => team.call(rank, 'step', sharesFor(rank))))
-    // A failure is reported when the step's turn comes to be awaited.
-    step.catch(() => {})
-    steps.push(step)
-    while (steps.length > inFlight) {
-      const standings = await steps.shift()!
-      sound &&=
-        !standings.some(({faulty}) => faulty) && !labels.objection([...new Set(standings.flatMap((standing) => standing.labels))])
-      onStep(standings[0])
-    }
+async function crossValidate(run: Run, learner: Learner, journal: Journal, classes: Uint8Array) {
+  const folds = new (await import('./cross-validation.js')).Folds(run, classes, learner.facts.info)
+  const heldOut = new Float64Array(classes.length)
+  for (let fold = 0; fold < folds.count; fold++) {
+    const step = `fold ${fold + 1} of ${folds.count}`
+    const scores = await journal.once(step, async () => {
+      await learner.reset()
+      await learner.learn(
+        step,
+        heldOut.map((_, row) => (folds.ofRow[row] === fold ? 0 : (run.rowWeights?.[row] ?? 1))),
+      )
+      return (await learner.score(step)).filter((_, row) => folds.ofRow[row] === fold)
+    })
+    for (let row = 0, k = 0; k < scores.length; row++) if (folds.ofRow[row] === fold) heldOut[row] = scores[k++]
   }
-  for await (const piece of input.pieces()) {
-    if (pieces.push(piece) === PIECES_PER_PARSER * parsers) await dispatch(STEPS_IN_FLIGHT)
-    if (!sound) break
-  }
-  await dispatch(0)
+  return folds.judge(heldOut)
 }
 
-function progressOf(observer: Observer, input: Input, epoch: number, epochs: number) {
-  return ({rows, loss}: Standing) => {
-    const read = input.fractionRead()
-    const detail = `epoch ${epoch + 1}, ${rows} rows, loss ${(loss / Math.max(1, rows)).toFixed(4)}`
-    observer.onProgress?.({stage: 'training', fraction: read === undefined ? undefined : (epoch + read) / epochs, detail})
-  }
-}
-
-export async function trainStreaming(run: Run, settings: StreamSettings, resumed?: ModelStream): Promise<RunResult> {
-  const {options, observer} = run
+export function trainStreaming(run: Run, settings: StreamSettings): Promise<RunResult> {
+  const {options} = run
   const started = performance.now()
-  const [workers, input] = options.workers === undefined ? await defaultWorkers(run.input) : [options.workers, run.input]
-  const shards = options.blocks ?? (settings.batchSize === 1 ? 1 : Math.max(1, workers))
-  const labels = new StreamLabels(run, resumed?.info.labels)
-  const spools = settings.epochs > 1 && input.bytes === undefined
-  const bias = {value: biasOf(options), z: resumed?.info.ftrl?.biasZ ?? 0, n: resumed?.info.ftrl?.biasN ?? 0}
+  return onWorkers('ftrl', run, {rereads: settings.epochs > 1 || needsSurvey(run)}, async (team, input, workers) => {
+    const shards = options.blocks ?? (settings.batchSize === 1 ? 1 : team.size)
+    const labels = new StreamLabels(run, run.resumed?.info.labels)
+    const journal = await openJournal(run, settings, shards)
+    const learner = new Learner(run, settings, {team, input, shards, labels}, journal)
+    await team.all('start', {settings, layout: input.layout, shards, positive: labels.positive, bias: biasOf(options)})
+    await learner.reset()
+    const classes = needsSurvey(run) ? await learner.survey() : undefined
 
-  return withTeam('ftrl', {workers, observer}, async (team) => {
-    await team.all('start', {settings, layout: input.layout, shards, positive: labels.positive, bias, spools})
-    if (resumed) await restoreState(team, shards, resumed)
-    const loaded = performance.now()
-    const epochLoss: number[] = []
-    let classes: string[] = []
-    let rows = 0
-    for (let epoch = 0; epoch < settings.epochs; epoch++) {
-      await team.all('startEpoch')
-      if (spools && epoch > 0) await team.all('replay')
-      else await feed(team, input, shards, labels, progressOf(observer, input, epoch, settings.epochs))
-      const ends = await team.all('endEpoch')
-      if (epoch === 0) {
-        const tally = settleTallies(
-          ends.map((end) => end.tally),
-          input.layout,
-        )
-        for (const note of tally.notes) observer.onNote?.(note)
-        classes = labels.settle(tally.labels.map(({label}) => label))
-        run.checkLabels(classes)
-        rows = tally.rows
-      }
-      epochLoss.push(ends[0].loss / ends[0].rows)
-      observer.onNote?.(`epoch ${epoch + 1}: loss ${epochLoss[epoch].toFixed(6)}`)
-    }
-    await team.all('close')
-    const seconds = {load: (loaded - started) / 1000, solve: (performance.now() - loaded) / 1000}
+    const ready = performance.now()
+    const outcome =
+      options.folds === undefined
+        ? {epochLoss: await learner.learn('training', run.rowWeights)}
+        : {crossValidation: await crossValidate(run, learner, journal, classes!), nonZeroWeights: null}
+    const seconds = {load: (ready - started) / 1000, solve: (performance.now() - ready) / 1000}
 
+    const {rows, info} = learner.facts
     const {weights, state} = await exportCells(team, 0, 0, 1)
-    const info = {...describeModel(run, settings, classes, [weights[0]]), ftrl: {biasZ: state.z[0], biasN: state.n[0]}}
-    const totals = {features: 0, nonZeroWeights: Number(bias.value > 0 && weights[0] !== 0)}
-    await run.save({info, chunks: exportState(team, shards, totals)})
-    return {
-      rows,
-      ...totals,
-      classes,
-      rounds: settings.epochs,
-      objective: null,
-      gap: null,
-      converged: true,
-      workers,
-      blocks: shards,
-      seconds,
-      epochLoss,
-    }
+    const totals = {features: 0, nonZeroWeights: Number(biasOf(options) > 0 && weights[0] !== 0)}
+    // z and n mean nothing without the factors of --scale, which no format holds.
+    const ftrl = settings.scale ? undefined : {biasZ: state.z[0], biasN: state.n[0]}
+    if (options.folds === undefined)
+      await run.save({info: {...info, bias: biasInfo(options, [weights[0]]), ftrl}, chunks: learner.chunks(totals)})
+    else for await (const {ids} of exportState(team, shards)) totals.features += ids.length
+    const unproved = {rounds: settings.epochs, objective: null, gap: null, converged: true}
+    return {solver: 'ftrl', rows, classes: info.labels, ...totals, ...unproved, workers, blocks: shards, seconds, ...outcome}
   })
 }

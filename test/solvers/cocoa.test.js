@@ -8,17 +8,7 @@ import {resolveSettings} from '../../dist/training/settings.js'
 import {alone} from '../../dist/transport/transport.js'
 import {assertClose, json, scratch, succeed} from '../support/cli.js'
 import {addTo, denseWeights, dot, makeRows, readModel, toLibsvm, withBias} from '../support/models.js'
-
-const losses = {
-  hinge: (m) => Math.max(0, 1 - m),
-  'squared-hinge': (m) => Math.max(0, 1 - m) ** 2,
-  logistic: (m) => Math.log1p(Math.exp(-m)),
-}
-const objective = (w, rows, loss, c) =>
-  rows.reduce(
-    (sum, {label, entries}) => sum + c * losses[loss](label * dot(w, entries)),
-    w.reduce((sum, x) => sum + (x * x) / 2, 0),
-  )
+import {losses, objective} from '../support/objective.js'
 
 /** CoCoA and CoCoA+ for the hinge loss as the papers state them, with λ and α in [0, 1]. */
 function plainCocoa(rows, {blocks, iterations, localIterations, regularization, stepsize, merge, seed}) {
@@ -90,7 +80,13 @@ describe('CoCoA', () => {
   for (const loss of Object.keys(losses)) {
     it(`reports the true objective and an honest gap for ${loss} loss with a bias`, async () => {
       const best = await train({data, model, loss, c: 2, bias: 3, tolerance: 1e-8})
-      for (const plan of [{}, {blocks: 5}, {blocks: 3, merge: 'add'}, {blocks: 2, localIterations: 400}, {stepsize: 0.5}]) {
+      for (const plan of [
+        {solver: 'cocoa'},
+        {blocks: 5},
+        {blocks: 3, merge: 'add'},
+        {blocks: 2, localIterations: 400},
+        {stepsize: 0.5},
+      ]) {
         const result = await train({data, model, loss, c: 2, bias: 3, ...plan})
         assertClose(result.objective, objective(await denseWeights(model, 40), withBias(rows, 3), loss, 2), 1e-10)
         assert.ok(
@@ -186,10 +182,11 @@ describe('CoCoA', () => {
       const job = new BatchJob({transport: alone, observer: {}})
       await job.startLoading({layout: input.layout, blocks: 1, exact: false, blockBytes: 2 ** 21})
       job.take([...input.pieces()].map((piece) => ({piece, block: 0})))
-      await job.finishLoading(['-1', '1'], 0)
-      const {blocks, solutions} = await job.fit(resolveSettings({}), 2)
+      const {blocks} = await job.finishLoading(['-1', '1'], 0)
+      await job.begin({settings: resolveSettings({}), costs: [-1, 1], c: 1, vectors: 1})
+      await job.advance(Infinity)
       assert.ok(blocks > 2)
-      assertClose(solutions[0].objective, expected.objective, 0.001)
+      assertClose((await job.finish()).objective, expected.objective, 0.001)
     })
   })
 })

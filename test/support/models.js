@@ -20,3 +20,16 @@ export const dot = (w, entries) => entries.reduce((sum, [id, value]) => sum + w[
 export const addTo = (w, entries, factor) => entries.forEach(([id, value]) => (w[id] += factor * value))
 /** Rows with the constant feature as id 0. */
 export const withBias = (rows, bias) => rows.map(({label, entries}) => ({label, entries: [[0, bias], ...entries]}))
+
+/** For a model of several classes, `denseWeights` of each. */
+export async function denseVectors(path, features) {
+  const {info, chunks} = await openModel(path)
+  const vectors = info.labels.map((_, k) =>
+    Array(features + 1)
+      .fill(0)
+      .with(0, info.bias?.weights[k] ?? 0),
+  )
+  for await (const {ids, weights} of chunks)
+    weights.forEach((weight, at) => (vectors[at % vectors.length][ids[Math.floor(at / vectors.length)]] = weight))
+  return vectors
+}

@@ -51,7 +51,7 @@ function angelObstacle(format: ModelFormat, known: Outline): string | undefined 
     return "holds FTRL's z and n, and this model has none. Train with --solver ftrl, or use --format angel for the weights alone"
   }
   if (settings?.scale === 'maxabs' || settings?.scale === 'std') {
-    return 'cannot hold the factors of --scale. Use --format native, or angel for the weights alone'
+    return 'cannot hold the factors of --scale. Use --format native or angel, for the weights alone'
   }
   return undefined
 }

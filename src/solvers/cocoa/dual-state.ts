@@ -5,16 +5,17 @@
 // D(α) ≤ P(w) for every w and α, so P − D bounds how far w is from the optimum. The objective with λ on the mean
 // loss is λ·P, with C = 1/(λn). Each block owns its rows' α, and works on a view of w in which its own changes count
 // σ′ times, to allow for those of the others (Jaggi et al. 2014; Ma et al. 2015).
-import seedrandom from 'seedrandom'
+
 import type {Block} from '../../dataset/block.js'
 import type {Dataset} from '../../dataset/dataset.js'
 import type {Vector} from '../../dataset/heap.js'
 import {lossNumber} from '../../kernels/block.js'
 import type {Loss} from '../../model/model.js'
+import type {Warmth} from '../solver.js'
 
 export interface Local {
   block: Block
-  random: seedrandom.PRNG
+
   view: Vector
   alphas: Vector
   /** The alphas at the start of the round. */
@@ -47,19 +48,40 @@ export class DualState {
   constructor(
     readonly data: Dataset,
     loss: Loss,
-    seed: number,
+    private readonly warmth?: Warmth,
   ) {
     this.loss = lossNumber(loss)
-    ;[this.w, this.start, this.total] = ['w', 'start', 'total'].map((name) => data.heap.vector(name, data.dimension))
+    this.w = data.heap.state('w', data.dimension)
+    this.start = data.heap.vector('start', data.dimension)
+    this.total = data.heap.vector('total', data.dimension)
     this.locals = data.blocks.map((block) => ({
       block,
-      random: seedrandom(`${seed}:${block.name}`),
+
       view: block.vector('view', data.dimension),
-      alphas: block.vector('alphas', block.rows),
+      alphas: block.state(`alphas${warmth?.name ?? ''}`, block.rows, warmth !== undefined),
       earlier: block.vector('earlier', block.rows),
       figures: block.vector('figures', FIGURES),
     }))
-    for (const {block} of this.locals) block.kernel.wakeAll()
+    for (const {block} of this.locals) {
+      block.kernel.useAwake(block.state('awake', Math.ceil(block.rows / 8)).address)
+      block.kernel.wakeAll()
+    }
+  }
+
+  /** Goes on from the alphas of an earlier solve, scaled as C has been. */
+  async warmUp(): Promise<void> {
+    if (!this.warmth) return
+    for (const {block, alphas, view} of this.locals) {
+      alphas.combine(this.warmth.growth, alphas, 0, alphas)
+      block.kernel.addDuals(alphas.address, view.address)
+    }
+    await this.merge(1)
+  }
+
+  /** Derives the views and the lists of rows awake from the saved state. */
+  refresh(): void {
+    this.show(this.w)
+    for (const {block} of this.locals) block.kernel.gatherAwake()
   }
 
   beginRound(): void {

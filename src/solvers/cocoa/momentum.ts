@@ -19,7 +19,7 @@ export class Momentum {
   ) {
     this.locals = locals.map(({block, view}) => ({
       view,
-      setback: block.vector('setback', count),
+      setback: block.state('setback', count),
       total: block.vector('total', count),
     }))
   }

@@ -3,7 +3,7 @@ import type {Loss} from '../../model/model.js'
 
 export interface CocoaSettings {
   loss: Loss
-  seed: number
+
   merge: 'auto' | 'average' | 'add'
   stepsize: number
   /** The relative gap to stop at; 0 runs every round. */
@@ -12,6 +12,8 @@ export interface CocoaSettings {
   iterations?: number
   /** Steps per block and round. Without it, one per row that takes part. */
   localIterations?: number
+  /** Give up after this many passes' worth of work, in place of the usual budget. */
+  passes?: number
 }
 
 export interface Outcome {
@@ -23,6 +25,8 @@ export interface Outcome {
 
 /** A way to run CoCoA's rounds. */
 export interface Schedule {
+  /** What it carries from round to round, besides vectors. */
+  readonly memo: object
   /** Runs one round, and gives the number of SDCA steps that it took. */
   round(): Promise<number>
   /** The relative gap after the round, if it is worth finding. It is exact whenever it is within the tolerance. */

@@ -6,6 +6,7 @@ import type {DualState, Local} from './dual-state.js'
 import type {CocoaSettings, Outcome, Schedule} from './schedule.js'
 
 export class TextbookSchedule implements Schedule {
+  readonly memo = {}
   private readonly sigma: number
   private readonly share: number
 
@@ -34,11 +35,11 @@ export class TextbookSchedule implements Schedule {
 
   async finish(): Promise<Outcome> {
     const {primal, gap} = await this.state.check(this.state.w)
-    return {weights: this.state.w, primal, gap: gap / primal}
+    return {weights: this.state.w, primal, gap: gap && gap / primal}
   }
 
-  private ascend({block, random, view, alphas, figures}: Local): void {
-    const {rows, order} = block
+  private ascend({block, view, alphas, figures}: Local): void {
+    const {rows, order, random} = block
     for (let left = this.settings.localIterations ?? rows; left > 0 && rows > 0; left -= rows) {
       const draws = Math.min(left, rows)
       for (let k = 0; k < draws; k++) order[k] = Math.floor(random() * rows)

@@ -39,15 +39,17 @@ export class TunedSchedule implements Schedule {
   private readonly mean: Vector
   private readonly passMean: Vector
   private readonly momentum?: Momentum
-  private passes = 0
-  private sigma: number
-  private restSlack = Infinity
-  private stepsSinceReview = 0
-  private samples = 0
-  /** How much a sample has been seen to understate the gap. */
-  private caution = 1
-  /** The check of the present weights, if there has been one. */
-  private outcome?: Outcome
+  readonly memo = {
+    passes: 0,
+    sigma: 1,
+    restSlack: Infinity,
+    stepsSinceReview: 0,
+    samples: 0,
+    /** How much a sample has been seen to understate the gap. */
+    caution: 1,
+    /** The check of the present weights, if there has been one. */
+    outcome: undefined as Omit<Outcome, 'weights'> | undefined,
+  }
 
   constructor(
     private readonly state: DualState,
@@ -55,17 +57,17 @@ export class TunedSchedule implements Schedule {
   ) {
     const {blockCount, dimension, entries, heap} = state.data
     this.hot = Math.min(dimension, Math.max(HOT.fewest, Math.floor(entries / HOT.entriesEach)))
-    this.mean = heap.vector('mean', dimension)
+    this.mean = heap.state('mean', dimension)
     this.passMean = heap.vector('pass mean', this.hot)
     if (blockCount > 1) this.momentum = new Momentum(state.locals, blockCount, this.hot)
-    this.sigma = Math.max(1, DAMPING * blockCount)
-    for (const {block, random} of state.locals) block.kernel.seedOrder(random.int32(), random.int32())
+    this.memo.sigma = Math.max(1, DAMPING * blockCount)
   }
 
   async round(): Promise<number> {
     const {state} = this
     const {localIterations} = this.settings
     let steps = 0
+    for (const {block} of state.locals) block.kernel.seedOrder(block.random.int32(), block.random.int32())
     // More steps than a block has rows awake take further passes.
     let left = state.locals.map(() => localIterations ?? Infinity)
     for (let again = true; again;) {
@@ -81,38 +83,43 @@ export class TunedSchedule implements Schedule {
       steps += visits
       again = unfinished > 0
     }
-    this.outcome = undefined
+    this.memo.outcome = undefined
     // With every row asleep, only a review can make progress.
-    this.stepsSinceReview += steps || state.data.rows
+    this.memo.stepsSinceReview += steps || state.data.rows
     return steps
   }
 
   async review(): Promise<number | undefined> {
     const {rows} = this.state.data
     const sampled = rows >= SAMPLE.fewestRows
-    if (this.stepsSinceReview < (sampled ? rows / 4 : rows)) return undefined
-    this.stepsSinceReview = 0
+    if (this.memo.stepsSinceReview < (sampled ? rows / 4 : rows)) return undefined
+    this.memo.stepsSinceReview = 0
     if (!sampled) return (await this.finish()).gap
 
-    const {primal, gap, gapAwake, gapAsleep} = await this.state.estimate(this.mean, this.samples++ % SAMPLE.parts, SAMPLE.parts)
-    const estimate = (this.caution * gap) / primal
+    const {primal, gap, gapAwake, gapAsleep} = await this.state.estimate(
+      this.mean,
+      this.memo.samples++ % SAMPLE.parts,
+      SAMPLE.parts,
+    )
+    const estimate = (this.memo.caution * gap) / primal
     const seemsMet = estimate <= this.settings.tolerance
     if (!seemsMet && gapAsleep <= gapAwake) return estimate
     const exact = (await this.finish()).gap
-    if (seemsMet) this.caution *= 1.1
+    if (seemsMet) this.memo.caution *= 1.1
     return exact
   }
 
   async finish(): Promise<Outcome> {
-    if (!this.outcome) {
-      const {primal, gap} = await this.state.check(this.mean, this.restSlack)
-      this.outcome = {weights: this.mean, primal, gap: gap / primal}
+    if (!this.memo.outcome) {
+      const {primal, gap} = await this.state.check(this.mean, this.memo.restSlack)
+      this.memo.outcome = {primal, gap: gap && gap / primal}
     }
-    return this.outcome
+    return {weights: this.mean, ...this.memo.outcome}
   }
 
   private async pass(counts: number[], visits: number): Promise<void> {
-    const {state, passMean, hot, sigma} = this
+    const {state, passMean, hot} = this
+    const {sigma} = this.memo
     const {blockCount, entries, rows} = state.data
     const affordable = (visits * entries) / rows / blockCount / (SLICE_ENTRIES.perWeight * hot + SLICE_ENTRIES.perTrip)
     const slices = Math.min(SLICES.most, Math.max(SLICES.fewest, Math.round(affordable)))
@@ -133,7 +140,7 @@ export class TunedSchedule implements Schedule {
           to,
           sigma,
           stiffness,
-          this.restSlack,
+          this.memo.restSlack,
           orderOf(local).ahead,
           figures.address,
         )
@@ -144,7 +151,7 @@ export class TunedSchedule implements Schedule {
     }
 
     const [gain, violation, violators] = await state.collectFigures()
-    this.restSlack = violators > 0 ? REST_VIOLATIONS * Math.sqrt(violation / violators) : 0
+    this.memo.restSlack = violators > 0 ? REST_VIOLATIONS * Math.sqrt(violation / violators) : 0
     const share = Math.min(this.settings.stepsize, this.safeShare(gain))
     state.shorten(share)
     this.updateMean(share === 1)
@@ -154,7 +161,7 @@ export class TunedSchedule implements Schedule {
   private updateMean(passWasKept: boolean): void {
     const {mean, passMean, hot} = this
     const {w} = this.state
-    const share = Math.min(1, MEAN_PACE / ++this.passes)
+    const share = Math.min(1, MEAN_PACE / ++this.memo.passes)
     mean.combine(1 - share, mean, share, w)
     if (!passWasKept) return
     passMean.combine(1, passMean, -1, w)
@@ -171,7 +178,7 @@ export class TunedSchedule implements Schedule {
     const squaredStep = this.state.squaredDistance(start)
     const best = (gain - (w.dot(w) - start.dot(start) - squaredStep) / 2) / squaredStep
     if (!(best < 0.5)) return 1
-    this.sigma = Math.min(OVER_RELAXATION * data.blockCount, 1.2 * this.sigma)
+    this.memo.sigma = Math.min(OVER_RELAXATION * data.blockCount, 1.2 * this.memo.sigma)
     return Math.max(0, best)
   }
 }

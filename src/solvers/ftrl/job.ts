@@ -1,5 +1,8 @@
 // A worker's part in FTRL. It parses pieces into parcels for all shards, and learns from the parcels of its own.
 // Shard s belongs to worker s mod the number of workers. Partial scores are summed in shard order.
+import {createHash, type Hash} from 'node:crypto'
+
+import type {Scale} from '../../dataset/scaling.js'
 import {HalfspaceError} from '../../errors.js'
 import {RowReader} from '../../format/data/row-reader.js'
 import type {Tally} from '../../format/data/tally.js'
@@ -8,18 +11,42 @@ import {breathe} from '../../observer.js'
 import {BlockSum} from '../../transport/block-sum.js'
 import type {WorkerContext} from '../../transport/transport.js'
 import {noRows, toParcels} from './parcel.js'
+import {Scales} from './scales.js'
 import type {FtrlSettings} from './settings.js'
-import {Shard, type StateChunk} from './shard.js'
-import {Spool} from './spool.js'
+import {type OpenRows, Shard, type StateChunk} from './shard.js'
 
 export interface FtrlPlan {
-  settings: FtrlSettings
+  settings: FtrlSettings & {scale?: Scale}
   layout: Layout
   shards: number
   positive: string
-  bias: {value: number; z: number; n: number}
-  /** Keep the rows, since the input cannot be read again. */
-  spools: boolean
+  /** The value of the constant feature. */
+  bias: number
+}
+
+/** The rows of a pass whose batches have ended, with their Σ c·loss and Σ c. */
+export interface Position {
+  rows: number
+  loss: number
+  mass: number
+}
+
+/** One reading of the input. A survey only looks at the rows; a scoring pass learns at no cost, and gathers the scores. */
+export interface Pass {
+  kind: 'survey' | 'learn' | 'score'
+  /** A row's loss weighs the product of these, by its target and by its place. */
+  classCosts: number[]
+  rowCosts?: Float64Array
+  /** Where to take up an earlier pass. */
+  from?: Position
+  /** Whether a survey also hashes the rows. */
+  digests?: boolean
+}
+
+/** Per piece: from a survey, 1 for each positive row; from a scoring pass, the scores. */
+interface Gathered {
+  targets: Uint8Array[]
+  scores: Float64Array[]
 }
 
 /** A piece of a step. Only its parser gets the piece itself. */
@@ -29,9 +56,8 @@ export interface Share {
 }
 
 export interface Standing {
-  /** The rows learnt from in this epoch, and their loss. Only worker 0 is sure to know them. */
-  rows: number
-  loss: number
+  /** Only worker 0 is sure to know this. */
+  position: Position
   labels: string[]
   faulty: boolean
 }
@@ -41,9 +67,12 @@ export class FtrlJob {
   private reader!: RowReader
   private sum!: BlockSum
   private shards: Shard[] = []
-  private spool?: Spool
+  private scales: Scales[] = []
+  private pass!: Pass
+  private gathered!: Gathered
+  private digests: Hash[] = []
   private rows = 0
-  private loss = 0
+
   private lastStep: Promise<unknown> = Promise.resolve()
 
   constructor(private readonly context: WorkerContext) {}
@@ -53,25 +82,35 @@ export class FtrlJob {
     const owners = Array.from({length: plan.shards}, (_, shard) => shard % transport.size)
     this.plan = plan
     this.shards = owners.flatMap((owner, shard) =>
-      owner === transport.rank ? new Shard(plan.settings, shard === 0 ? plan.bias.value : 0) : [],
+      owner === transport.rank ? new Shard(plan.settings, shard === 0 ? plan.bias : 0) : [],
     )
-    if (transport.rank === 0) this.shards[0].kernel.setCell(0, 0, plan.bias.z, plan.bias.n, true)
+    const {scale} = plan.settings
+    if (scale) this.scales = this.shards.map(() => new Scales(scale))
     // Workers that only parse take no part in sums.
     const size = Math.min(transport.size, plan.shards)
     this.sum = new BlockSum(
       {rank: transport.rank, size, send: transport.send.bind(transport), receive: transport.receive.bind(transport)},
       owners,
     )
-    if (plan.spools && this.shards.length > 0) this.spool = new Spool()
   }
 
   restore(shard: number, ids: BigInt64Array, state: StateChunk['state']): void {
     this.own(shard).restore(ids, state)
   }
 
-  async startEpoch(): Promise<void> {
+  /** Forgets all that was learnt, and gives the constant feature this z and n. */
+  reset({z, n}: {z: number; n: number}): void {
+    for (const {kernel} of this.shards) kernel.clear()
+    if (this.context.transport.rank === 0) this.shards[0].kernel.setCell(0, 0, z, n, true)
+  }
+
+  async startPass(pass: Pass): Promise<void> {
     this.reader = await RowReader.create(this.plan.layout)
-    this.rows = this.loss = 0
+    this.pass = pass
+    this.rows = 0
+    this.gathered = {targets: [], scores: []}
+    this.digests = pass.digests ? this.shards.map(() => createHash('sha256')) : []
+    for (const {kernel} of this.shards) [kernel.loss.value, kernel.mass.value] = [pass.from?.loss ?? 0, pass.from?.mass ?? 0]
   }
 
   /** Steps may be called ahead; they run one after another. */
@@ -81,24 +120,31 @@ export class FtrlJob {
     return step
   }
 
-  /** An epoch over the spooled rows. */
-  async replay(): Promise<void> {
-    const parcels: Uint8Array[] = []
-    for (const parcel of this.spool ?? []) if (parcels.push(parcel) === this.shards.length) await this.learn(parcels.splice(0))
-  }
-
-  endEpoch(): {rows: number; loss: number; tally: Tally} {
+  /** Only worker 0 is sure to know the position, and only it gathers. Each digest starts with its shard's number. */
+  endPass(): {position: Position; tally: Tally; digests: string[]} & Gathered {
+    const {rank, size} = this.context.transport
     for (const {kernel} of this.shards) kernel.endBatch()
-    return {rows: this.rows, loss: this.loss, tally: this.reader.tally}
+    const digests = this.digests.map((hash, k) => `${rank + k * size} ${hash.digest('hex')}`)
+    return {position: this.position(), tally: this.reader.tally, digests, ...this.gathered}
   }
 
-  /** Up to `count` cells of a shard. */
+  /** Ends the survey for `--scale`, given the weight of all rows. */
+  settleScales(mass: number): void {
+    this.scales.forEach((scales, k) => scales.settle(this.shards[k].cells, mass))
+  }
+
+  /** Up to `count` cells of a shard. The weights are for the features as they were read. */
   export(shard: number, first: number, count: number): StateChunk {
-    return this.own(shard).export(first, Math.min(count, this.own(shard).cells - first))
+    const own = this.own(shard)
+    const chunk = own.export(first, Math.min(count, own.cells - first))
+    const divisors = this.scales[this.shards.indexOf(own)]?.divisors
+    return divisors ? {...chunk, weights: chunk.weights.map((weight, i) => weight / divisors[first + i])} : chunk
   }
 
-  close(): void {
-    this.spool?.close()
+  private position(): Position {
+    const kernel = this.shards.at(0)?.kernel
+    const rows = this.rows - (this.rows % this.plan.settings.batchSize)
+    return {rows, loss: (kernel?.loss.value as number) ?? 0, mass: (kernel?.mass.value as number) ?? 0}
   }
 
   private own(shard: number): Shard {
@@ -106,12 +152,13 @@ export class FtrlJob {
   }
 
   private parse(piece: Piece): Uint8Array[] {
-    const {positive, shards} = this.plan
+    const {positive, shards, settings} = this.plan
     const batch = this.reader.read(piece)
     // After a fault the steps go on empty, so that no worker is left waiting.
     if (!batch) return Array.from({length: shards}, noRows)
+    const values = batch.values ?? (settings.scale ? new Float64Array(batch.idLow.length).fill(1) : null)
     return toParcels(
-      batch,
+      {...batch, values},
       this.reader.tally.labels.findIndex(({label}) => label === positive),
       shards,
     )
@@ -130,37 +177,55 @@ export class FtrlJob {
       return Promise.resolve(kept)
     })
     const [pieces] = await Promise.all([Promise.all(arrivals), ...sends])
-    for (const parcels of this.shards.length > 0 ? pieces : []) {
-      for (const parcel of parcels) this.spool?.add(parcel)
-      await this.learn(parcels)
-    }
+    for (const parcels of this.shards.length > 0 ? pieces : []) await this.take(parcels)
     const {labels, fault} = this.reader.tally
-    return {rows: this.rows, loss: this.loss, labels: labels.map(({label}) => label), faulty: fault !== undefined}
+    return {position: this.position(), labels: labels.map(({label}) => label), faulty: fault !== undefined}
   }
 
-  /** Learns from the same rows in each of this worker's shards. A batch may begin in one parcel and end in another. */
-  private async learn(parcels: Uint8Array[]): Promise<void> {
+  /** Takes the same rows in each of this worker's shards. */
+  private async take(parcels: Uint8Array[]): Promise<void> {
+    const {shards, scales, pass} = this
+    const opened = shards.map((shard, k) => shard.open(parcels[k]))
+    const {targets, costs, scores} = opened[0]
+    for (let row = 0; row < costs.length; row++)
+      costs[row] = pass.classCosts[targets[row]] * (pass.rowCosts ? (pass.rowCosts[this.rows + row] ?? 0) : 1)
+    for (const other of opened.slice(1)) other.costs.set(costs)
+    const gathers = this.context.transport.rank === 0
+    if (pass.kind === 'survey') {
+      this.digests.forEach((hash, k) => hash.update(parcels[k]))
+      scales.forEach((own, k) => own.measure(opened[k], shards[k].cells))
+      if (gathers) this.gathered.targets.push(targets.slice())
+      this.rows += targets.length
+    } else {
+      scales.forEach((own, k) => own.divide(opened[k]))
+      await this.learn(opened)
+      if (gathers && pass.kind === 'score') this.gathered.scores.push(scores.slice())
+    }
+    await breathe(this.context.observer)
+  }
+
+  /** A batch may begin in one parcel and end in another. */
+  private async learn(opened: OpenRows[]): Promise<void> {
     const {shards} = this
     const {batchSize} = this.plan.settings
-    const [rows] = shards.map((shard, k) => shard.open(parcels[k]))
-    for (let from = 0, to; from < rows; from = to) {
+    const rows = opened[0].ends.length
+    const skipped = Math.max(0, Math.min(rows, (this.pass.from?.rows ?? 0) - this.rows))
+    this.rows += skipped
+    for (let from = skipped, to; from < rows; from = to) {
       to = Math.min(rows, from + batchSize - (this.rows % batchSize))
       for (const {kernel} of shards) kernel.score(from, to)
-      if (this.plan.shards > 1) await this.sumScores(from, to)
+      if (this.plan.shards > 1) await this.sumScores(opened.map(({scores}) => scores.subarray(from, to)))
       this.rows += to - from
       for (const {kernel} of shards) {
         kernel.update(from, to)
         if (this.rows % batchSize === 0) kernel.endBatch()
       }
     }
-    this.loss += shards[0].takeLoss()
-    if (!Number.isFinite(this.loss)) throw diverged()
-    await breathe(this.context.observer)
+    if (!Number.isFinite(this.position().loss)) throw diverged()
   }
 
-  private async sumScores(from: number, to: number): Promise<void> {
-    const parts = this.shards.map(({scores}) => scores.subarray(from, to))
-    const total = await this.sum.sum(parts, new Float64Array(to - from))
+  private async sumScores(parts: Float64Array[]): Promise<void> {
+    const total = await this.sum.sum(parts, new Float64Array(parts[0].length))
     for (const part of parts) part.set(total)
   }
 }

@@ -1,4 +1,4 @@
-// A parcel is one shard's part of a batch of rows, in one run of bytes that can be sent or spooled as it is.
+// A parcel is one shard's part of a batch of rows, in one run of bytes that can be sent as it is.
 import type {RowBatch} from '../../format/data/types.js'
 
 const HEADER_WORDS = 4

@@ -10,18 +10,40 @@ interface FtrlKernel extends Kernel {
   scratch: WebAssembly.Global
   cellCount: WebAssembly.Global
   loss: WebAssembly.Global
+  mass: WebAssembly.Global
   configure(alpha: number, beta: number, l1: number, l2: number, bias: number): void
   reserve(scratchBytes: number, moreIds: number): void
   logBytes(): number
-  openRows(entries: number, ends: number, lows: number, highs: number, values: number, targets: number, scores: number): void
+  openRows(
+    rows: number,
+    entries: number,
+    ends: number,
+    lows: number,
+    highs: number,
+    values: number,
+    targets: number,
+    scores: number,
+  ): void
   score(from: number, to: number): void
   update(from: number, to: number): void
   endBatch(): void
+  clear(): void
   exportCells(first: number, count: number, out: number): void
   setCell(low: number, high: number, z: number, n: number, isBias: boolean): void
 }
 
 const CHANGE_BYTES = 24
+
+/** Views of a parcel in a shard's memory. `values` is empty if all are 1. */
+export interface OpenRows {
+  ends: Uint32Array
+  cells: Uint32Array
+  values: Float64Array
+  targets: Uint8Array
+  scores: Float64Array
+  /** The caller sets the weight of each row's loss. */
+  costs: Float64Array
+}
 
 export type StateChunk = Required<WeightChunk>
 
@@ -37,8 +59,6 @@ export class Shard {
     },
   })
 
-  /** The scores of the open rows. */
-  scores: Float64Array = new Float64Array(0)
   private readonly scratch = this.kernel.scratch.value as number
 
   constructor({alpha, beta, l1, l2}: FtrlSettings, bias: number) {
@@ -50,23 +70,17 @@ export class Shard {
     return this.kernel.cellCount.value as number
   }
 
-  /** The loss since the last call. */
-  takeLoss(): number {
-    const loss = this.kernel.loss.value as number
-    this.kernel.loss.value = 0
-    return loss
-  }
-
-  /** Takes up a parcel's rows, and gives their number. Scratch is [log][scores][parcel]. */
-  open(parcel: Uint8Array): number {
+  /** Takes up a parcel's rows. Scratch is [log][scores][costs][parcel]. */
+  open(parcel: Uint8Array): OpenRows {
     const {rows, entries, ends, lows, highs, values, targets} = layoutOf(parcel)
     const scores = this.scratch + this.kernel.logBytes() + CHANGE_BYTES * (entries + rows)
-    const start = scores + 8 * rows
+    const start = scores + 16 * rows
     this.kernel.reserve(start + parcel.length - this.scratch, entries)
     const {buffer} = this.kernel.memory
     new Uint8Array(buffer, start, parcel.length).set(parcel)
-    this.scores = new Float64Array(buffer, scores, rows)
+
     this.kernel.openRows(
+      rows,
       entries,
       start + ends,
       start + lows,
@@ -75,15 +89,22 @@ export class Shard {
       start + targets,
       scores,
     )
-    return rows
+    return {
+      ends: new Uint32Array(buffer, start + ends, rows),
+      cells: new Uint32Array(buffer, start + lows, entries),
+      values: new Float64Array(buffer, start + values, values && entries),
+      targets: new Uint8Array(buffer, start + targets, rows),
+      scores: new Float64Array(buffer, scores, rows),
+      costs: new Float64Array(buffer, scores + 8 * rows, rows),
+    }
   }
 
-  /** Only between batches. */
+  /** The cells as they were when the batch under way began. */
   export(first: number, count: number): StateChunk {
-    this.kernel.reserve(32 * count, 0)
-    this.kernel.exportCells(first, count, this.scratch)
-    const column = (k: number) =>
-      this.kernel.memory.buffer.slice(this.scratch + 8 * count * k, this.scratch + 8 * count * (k + 1))
+    const out = this.scratch + this.kernel.logBytes()
+    this.kernel.reserve(out + 32 * count - this.scratch, 0)
+    this.kernel.exportCells(first, count, out)
+    const column = (k: number) => this.kernel.memory.buffer.slice(out + 8 * count * k, out + 8 * count * (k + 1))
     return {
       ids: new BigInt64Array(column(0)),
       weights: new Float64Array(column(1)),

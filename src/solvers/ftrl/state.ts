@@ -8,7 +8,7 @@ import type {StateChunk} from './shard.js'
 
 const CHUNK_CELLS = 32_768
 
-export async function restoreState(team: Team<FtrlJob>, shards: number, {chunks}: ModelStream): Promise<void> {
+export async function restoreState(team: Team<FtrlJob>, shards: number, chunks: ModelStream['chunks']): Promise<void> {
   for await (const {ids, state} of chunks) {
     const halves = halvesOf(ids)
     const members = Array.from({length: shards}, (): number[] => [])
@@ -33,14 +33,13 @@ export async function exportCells(team: Team<FtrlJob>, shard: number, first: num
   return chunk
 }
 
-/** The ids of each shard in turn. `totals` counts them, and their non-zero weights. */
-export async function* exportState(team: Team<FtrlJob>, shards: number, totals: {features: number; nonZeroWeights: number}) {
+/** The ids of each shard in turn. */
+export async function* exportState(team: Team<FtrlJob>, shards: number): AsyncIterable<StateChunk> {
   for (let shard = 0; shard < shards; shard++) {
     for (let first = 1, count = CHUNK_CELLS; count === CHUNK_CELLS; first += count) {
       const chunk = await exportCells(team, shard, first, CHUNK_CELLS)
       count = chunk.ids.length
-      totals.features += count
-      for (let i = 0; i < count; i++) if (chunk.weights[i] !== 0) totals.nonZeroWeights++
+
       yield chunk
     }
   }

@@ -2,19 +2,23 @@
 import {DOUBLE, indexAt, indexBytes, rowAt, rowCount, SINGLE, valueAt} from './rows'
 import {enlarge, measure, setValue} from './storing'
 
-/** Adds to four vectors in a row at `out`, over each slot's stored entries: 1, x, (x − means[j])², and the greatest |x|. */
+/**
+ * Adds to four vectors in a row at `out`, over each slot's stored entries in rows of cost c ≠ 0:
+ * c, c·x, c·(x − means[j])², and the greatest |x|.
+ */
 export function describeColumns(means: usize, out: usize, dimension: u32): void {
   const stride = dimension << 3
   for (let i: u32 = 0; i < rowCount; i++) {
     const row = rowAt(i)
+    if (row.cost == 0) continue
     for (let k: u32 = 0; k < row.shape >> 3; k++) {
       const j = indexAt(row, k) << 3
       const value = valueAt(row, k)
       const deviation = value - load<f64>(means + j)
       const at = out + j
-      store<f64>(at, load<f64>(at) + 1)
-      store<f64>(at + stride, load<f64>(at + stride) + value)
-      store<f64>(at + 2 * stride, load<f64>(at + 2 * stride) + deviation * deviation)
+      store<f64>(at, load<f64>(at) + row.cost)
+      store<f64>(at + stride, load<f64>(at + stride) + row.cost * value)
+      store<f64>(at + 2 * stride, load<f64>(at + 2 * stride) + row.cost * deviation * deviation)
       store<f64>(at + 3 * stride, max(load<f64>(at + 3 * stride), abs(value)))
     }
   }

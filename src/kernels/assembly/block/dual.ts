@@ -3,10 +3,7 @@
 import {dualStep, dualValue, lossValue, slack, stepGain} from './losses'
 import {awake, gatherAwake, order} from './order'
 import {addRow, dot, fetchRows, rowAt, rowCount} from './rows'
-
-function addFigure(figures: usize, k: usize, value: f64): void {
-  store<f64>(figures + (k << 3), load<f64>(figures + (k << 3)) + value)
-}
+import {addAt, at} from './vectors'
 
 /**
  * One SDCA step for each row in order[from, to), on the block's view v of the weights:
@@ -40,6 +37,7 @@ export function ascend(
     const row = rowAt(i)
     const alpha = load<f64>(alphas + (i << 3))
     const c = abs(row.cost)
+    if (c == 0) continue
     const y = copysign<f64>(1, row.cost)
     const m = y * dot(row, v)
     const room = slack(loss, alpha, c, m)
@@ -54,9 +52,9 @@ export function ascend(
     violation += room * room
     violators++
   }
-  addFigure(figures, 0, gain)
-  addFigure(figures, 1, violation)
-  addFigure(figures, 2, violators)
+  addAt(figures, 0, gain)
+  addAt(figures, 1, violation)
+  addAt(figures, 2, violators)
 }
 
 /**
@@ -98,8 +96,13 @@ export function survey(
     }
   }
   if (restSlack >= 0) gatherAwake()
-  addFigure(figures, 0, primal)
-  addFigure(figures, 1, dual)
-  addFigure(figures, 2, gapAwake)
-  addFigure(figures, 3, gapAsleep)
+  addAt(figures, 0, primal)
+  addAt(figures, 1, dual)
+  addAt(figures, 2, gapAwake)
+  addAt(figures, 3, gapAsleep)
+}
+
+/** w += Σ α·y·x */
+export function addDuals(alphas: usize, w: usize): void {
+  for (let i: u32 = 0; i < rowCount; i++) if (at(alphas, i) != 0) addRow(rowAt(i), w, copysign(at(alphas, i), rowAt(i).cost))
 }

@@ -21,13 +21,24 @@ export function lossSlope(loss: i32, m: f64): f64 {
   return loss == HINGE ? f64(m < 1) : 2 * max(0, 1 - m)
 }
 
+/** loss″ of a smooth loss, where its `lossSlope` is this. */
+// @inline
+export function lossCurvature(loss: i32, slope: f64): f64 {
+  return loss == LOGISTIC ? slope * (1 - slope) : 2 * f64(slope > 0)
+}
+
+/** −p·ln p */
+// @inline
+export function entropyTerm(p: f64): f64 {
+  return p > 0 ? -p * Math.log(p) : 0
+}
+
 /** −c·loss*(−α/c), with loss* the convex conjugate. */
 // @inline
 export function dualValue(loss: i32, alpha: f64, c: f64): f64 {
   if (loss == HINGE) return alpha
   if (loss == SQUARED_HINGE) return alpha - (alpha * alpha) / (4 * c)
-  const p = alpha / c
-  return p <= 0 || p >= 1 ? 0 : -c * (p * Math.log(p) + (1 - p) * Math.log(1 - p))
+  return c * (entropyTerm(alpha / c) + entropyTerm(1 - alpha / c))
 }
 
 /** How much the last `dualStep` raised dualValue; for the logistic loss, a lower bound. */

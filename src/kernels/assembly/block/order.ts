@@ -14,8 +14,11 @@ let state: u64 = 0
 export function createOrder(): usize {
   order = allocate(4 * f64(rowCount))
   members = allocate(4 * f64(rowCount))
-  awake = allocate(f64(rowCount))
   return order
+}
+
+export function useAwake(flags: usize): void {
+  awake = flags
 }
 
 export function seedOrder(high: u32, low: u32): void {

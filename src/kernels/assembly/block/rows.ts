@@ -108,30 +108,35 @@ function dotOf<Index, Value>(row: Row, w: usize): f64 {
 }
 
 // @inline
-function scatter<Index, Value>(w: usize, indices: usize, values: usize, k: usize, scale: v128): void {
+function scatter<Index, Value>(w: usize, indices: usize, values: usize, k: usize, scale: v128, squared: bool): void {
   const first = slot<Index>(w, indices, k)
   const second = slot<Index>(w, indices, k + 1)
-  const step = isFloat<Value>() ? f64x2.mul(scale, two<Value>(values + k * sizeof<Value>())) : scale
+  let step = scale
+  if (isFloat<Value>()) {
+    const x = two<Value>(values + k * sizeof<Value>())
+    step = f64x2.mul(scale, squared ? f64x2.mul(x, x) : x)
+  }
   const pair = f64x2.add(v128.load64_lane(second, v128.load64_zero(first), 1), step)
   v128.store64_lane(first, pair, 0)
   v128.store64_lane(second, pair, 1)
 }
 
 // @inline
-function addOf<Index, Value>(row: Row, w: usize, a: f64): void {
+function addOf<Index, Value>(row: Row, w: usize, a: f64, squared: bool): void {
   let indices = row.indices
   let values = indices + indexBytes(row.shape)
   let left = row.shape >> 3
   const scale = f64x2.splat(a)
   for (; left >= 4; left -= 4) {
-    scatter<Index, Value>(w, indices, values, 0, scale)
-    scatter<Index, Value>(w, indices, values, 2, scale)
+    scatter<Index, Value>(w, indices, values, 0, scale, squared)
+    scatter<Index, Value>(w, indices, values, 2, scale, squared)
     indices += 4 * sizeof<Index>()
     values += 4 * sizeof<Value>()
   }
   for (; left > 0; left--) {
     const at = slot<Index>(w, indices, 0)
-    store<f64>(at, load<f64>(at) + a * one<Value>(values))
+    const x = one<Value>(values)
+    store<f64>(at, load<f64>(at) + a * (squared ? x * x : x))
     indices += sizeof<Index>()
     values += sizeof<Value>()
   }
@@ -150,16 +155,26 @@ export function dot(row: Row, w: usize): f64 {
   return sum + bias * load<f64>(w)
 }
 
+// @inline
+function addAny(row: Row, w: usize, a: f64, squared: bool): void {
+  const kind = row.shape & 7
+  if (kind == SINGLE) addOf<u16, f32>(row, w, a, squared)
+  else if (kind == WIDE) addOf<u32, bool>(row, w, a, squared)
+  else if (kind == (WIDE | SINGLE)) addOf<u32, f32>(row, w, a, squared)
+  else if (kind == 0) addOf<u16, bool>(row, w, a, squared)
+  else if (kind == DOUBLE) addOf<u16, f64>(row, w, a, squared)
+  else addOf<u32, f64>(row, w, a, squared)
+  store<f64>(w, load<f64>(w) + a * (squared ? bias * bias : bias))
+}
+
 /** w += a·x */
 export function addRow(row: Row, w: usize, a: f64): void {
-  const kind = row.shape & 7
-  if (kind == SINGLE) addOf<u16, f32>(row, w, a)
-  else if (kind == WIDE) addOf<u32, bool>(row, w, a)
-  else if (kind == (WIDE | SINGLE)) addOf<u32, f32>(row, w, a)
-  else if (kind == 0) addOf<u16, bool>(row, w, a)
-  else if (kind == DOUBLE) addOf<u16, f64>(row, w, a)
-  else addOf<u32, f64>(row, w, a)
-  store<f64>(w, load<f64>(w) + a * bias)
+  addAny(row, w, a, false)
+}
+
+/** wⱼ += a·xⱼ² */
+export function addSquares(row: Row, w: usize, a: f64): void {
+  addAny(row, w, a, true)
 }
 
 /** Exported only so that the compiler keeps the loads of `fetchRows`. */

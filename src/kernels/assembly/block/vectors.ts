@@ -1,5 +1,15 @@
 // Arithmetic on dense vectors of doubles. Addresses and counts are in the block's memory.
 
+// @inline
+export function at(vector: usize, j: u32): f64 {
+  return load<f64>(vector + (j << 3))
+}
+
+// @inline
+export function addAt(vector: usize, j: u32, value: f64): void {
+  store<f64>(vector + (j << 3), at(vector, j) + value)
+}
+
 /** out = a·x + b·y. `out` may be x or y. */
 export function combine(out: usize, a: f64, x: usize, b: f64, y: usize, count: u32): void {
   const end = count << 3

@@ -1,10 +1,10 @@
 // FTRL-Proximal on one shard of the features (McMahan et al. 2013), with Angel's summed batches:
 //
 //   w = 0 if |z| ≤ l1, else −(z − sign(z)·l1) / (l2 + (β + √n)/α)
-//   g = (sigmoid(w·x) − y)·x      σ = (√(n + g²) − √n)/α      z += g − σw      n += g²
+//   g = c·(sigmoid(w·x) − y)·x      σ = (√(n + g²) − √n)/α      z += g − σw      n += g²
 //
 // Every row of a batch sees the z and n of the batch's start, so changes wait in a log until it ends.
-import {cellAt, findCell, scratch} from './table'
+import {cellAt, cellCount, findCell, scratch} from './table'
 
 export {cellCount, reserve, scratch} from './table'
 
@@ -30,11 +30,17 @@ let cellNumbers: usize = 0
 let values: usize = 0
 let targets: usize = 0
 let scores: usize = 0
+/** Per row, the weight c of its loss. They follow the scores. */
+let costs: usize = 0
 
 /** The ends of the log's entries that have their changes, and of those that have been scored. */
 let settled: usize = scratch
 let logEnd: usize = scratch
+/** Σ c·loss and Σ c, over the batches that have ended and over the one under way. */
 export let loss: f64 = 0
+export let mass: f64 = 0
+let batchLoss: f64 = 0
+let batchMass: f64 = 0
 
 export function configure(alpha: f64, betaValue: f64, l1Value: f64, l2Value: f64, biasValue: f64): void {
   perAlpha = 1 / alpha
@@ -56,6 +62,7 @@ function weightOf(z: f64, root: f64): f64 {
 
 /** Takes up some rows (`highs` and `valuesAt` may be 0). All ids are looked up now, so that the cache misses overlap. */
 export function openRows(
+  rows: u32,
   entries: u32,
   endsAt: usize,
   lows: usize,
@@ -69,6 +76,7 @@ export function openRows(
   values = valuesAt
   targets = targetsAt
   scores = scoresAt
+  costs = scoresAt + (rows << 3)
   for (let at: usize = 0; at < entries << 2; at += 4) {
     store<u32>(lows + at, findCell(u64(load<u32>(lows + at)) | (highs == 0 ? 0 : u64(load<u32>(highs + at)) << 32)))
   }
@@ -128,8 +136,10 @@ export function update(from: u32, to: u32): void {
     const whole = load<f64>(scores + (row << 3))
     const positive = load<u8>(targets + row) != 0
     const odds = Math.exp(-abs(whole))
-    const error = (whole >= 0 ? 1 : odds) / (1 + odds) - f64(positive)
-    loss += max(0, positive ? -whole : whole) + Math.log1p(odds)
+    const cost = load<f64>(costs + (row << 3))
+    const error = cost * ((whole >= 0 ? 1 : odds) / (1 + odds) - f64(positive))
+    batchLoss += cost * (max(0, positive ? -whole : whole) + Math.log1p(odds))
+    batchMass += cost
     for (let k = startOf(row), end = startOf(row + 1); k < end; k++, at += CHANGE_BYTES) logChange(at, error * valueAt(k))
     if (bias != 0) {
       logChange(at, error * bias)
@@ -147,6 +157,14 @@ export function endBatch(): void {
     cell.n += change.second
   }
   settled = logEnd = scratch
+  loss += batchLoss
+  mass += batchMass
+  batchLoss = batchMass = 0
+}
+
+/** Forgets what has been learnt, but keeps the cells. */
+export function clear(): void {
+  for (let i: u32 = 0; i < cellCount; i++) cellAt(i).z = cellAt(i).n = 0
 }
 
 /** Copies out `count` cells from number `first` on, as four arrays in a row: ids, weights, z and n. */

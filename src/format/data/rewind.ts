@@ -1,0 +1,63 @@
+// Lets a pipe be read again, by keeping its text in a file that has no name once open, so that nothing can be left behind.
+import {randomUUID} from 'node:crypto'
+import {closeSync, openSync, readSync, unlinkSync, writeFileSync} from 'node:fs'
+import {tmpdir} from 'node:os'
+import {join} from 'node:path'
+
+import {HalfspaceError, reasonOf} from '../../errors.js'
+import type {Input} from './input.js'
+import type {Piece, TextPiece} from './types.js'
+
+/** Text that is kept only in case a worker is lost is given up past this size. */
+const MOST_SPARE_BYTES = 2 ** 30
+
+export class Rewinder {
+  /** Whether all that has been read so far is kept. */
+  whole = true
+  private file?: number
+  private bytes = 0
+  private readonly kept: (Omit<TextPiece, 'text'> & {at: number; length: number})[] = []
+  private readonly source: AsyncIterator<TextPiece>
+
+  /** With `needed`, the input will surely be read again. */
+  constructor(
+    input: Input,
+    private readonly needed: boolean,
+  ) {
+    this.source = (input.pieces() as AsyncIterable<TextPiece>)[Symbol.asyncIterator]()
+  }
+
+  async *pieces(): AsyncIterable<Piece> {
+    for (const {at, length, ...piece} of this.kept) {
+      const text = new Uint8Array(length)
+      readSync(this.file!, text, 0, length, at)
+      yield {...piece, text}
+    }
+    for (let next = await this.source.next(); !next.done; next = await this.source.next()) {
+      if (this.whole) this.keep(next.value)
+      yield next.value
+    }
+  }
+
+  close(): void {
+    if (this.whole && this.file !== undefined) closeSync(this.file)
+    this.whole = false
+  }
+
+  private keep({text, ...piece}: TextPiece): void {
+    if (!this.needed && this.bytes > MOST_SPARE_BYTES) return this.close()
+    try {
+      if (this.file === undefined) {
+        const path = join(tmpdir(), `halfspace-${randomUUID()}`)
+        this.file = openSync(path, 'wx+', 0o600)
+        unlinkSync(path)
+      }
+      writeFileSync(this.file, text)
+    } catch (error) {
+      if (!this.needed) return this.close()
+      throw new HalfspaceError(`cannot keep the rows for later passes in ${tmpdir()}: ${reasonOf(error)}; set TMPDIR`)
+    }
+    this.kept.push({...piece, at: this.bytes, length: text.length})
+    this.bytes += text.length
+  }
+}

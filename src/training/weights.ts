@@ -1,0 +1,77 @@
+// The weights of classes and of rows, which scale their loss.
+import {createInterface} from 'node:readline'
+import {Readable} from 'node:stream'
+
+import {DataError, UsageError} from '../errors.js'
+import {displayName, findSources, streamText} from '../format/data/sources.js'
+import {isSkipped, quote} from '../format/data/tokens.js'
+import {canonicalLabel, isNumericLabel} from '../model/labels.js'
+import type {Observer} from '../observer.js'
+import type {SolverOptions} from './options.js'
+
+const isWeight = (value: number) => Number.isFinite(value) && value >= 0
+
+/** The class weights that were given by label, under the labels' usual spellings. */
+export function namedWeights({classWeight, w}: SolverOptions): Map<string, number> {
+  const weights = new Map<string, number>()
+  for (const [text, weight] of Object.entries(w ?? (typeof classWeight === 'object' ? classWeight : {}))) {
+    const label = canonicalLabel(text)
+    if (!isWeight(weight)) throw new UsageError(`the weight of class ${quote(text)} must be 0 or more, not ${weight}`)
+    if (weights.has(label)) throw new UsageError(`class ${quote(label)} is given two weights`)
+    weights.set(label, weight)
+  }
+  return weights
+}
+
+/** A weight per label. `balanced` gives each class the same total; `masses` are their sums of row weights. */
+export function classWeights(options: SolverOptions, labels: string[], masses: number[], observer: Observer): number[] {
+  const total = masses.reduce((a, b) => a + b)
+  if (options.classWeight === 'balanced') return masses.map((mass) => (mass > 0 ? total / (masses.length * mass) : 1))
+  const named = namedWeights(options)
+  for (const label of named.keys()) {
+    if (labels.includes(label)) continue
+    const message = `a weight is given for class ${quote(label)}, which is not in the data`
+    if (!options.w) throw new DataError(message)
+    observer.onWarning?.(message)
+  }
+  return labels.map((label) => named.get(label) ?? 1)
+}
+
+async function readWeightFile(name: string): Promise<Float64Array> {
+  const weights: number[] = []
+  for (const source of await findSources(name)) {
+    let number = 0
+    for await (const line of createInterface({input: Readable.from(streamText(source, () => {})), crlfDelay: Infinity})) {
+      number++
+      if (isSkipped(line)) continue
+      const text = line.split('#', 1)[0].trim()
+      if (!isNumericLabel(text) || !isWeight(Number(text))) {
+        throw new DataError(
+          `${displayName(source.path)}, line ${number}: expected one row weight of 0 or more, found ${quote(line)}`,
+        )
+      }
+      weights.push(Number(text))
+    }
+  }
+  return Float64Array.from(weights)
+}
+
+export async function readRowWeights(given: NonNullable<SolverOptions['rowWeights']>): Promise<Float64Array> {
+  const weights = typeof given === 'string' ? await readWeightFile(given) : Float64Array.from(given)
+  const bad = weights.findIndex((weight) => !isWeight(weight))
+  if (bad >= 0) throw new DataError(`the weight of row ${bad + 1} must be 0 or more, not ${weights[bad]}`)
+  if (weights.length > 0 && !weights.some(Boolean)) throw new DataError('every row weight is 0')
+  return weights
+}
+
+export function checkRowCount(weights: Float64Array | undefined, rows: number, input: string): void {
+  if (weights && weights.length !== rows)
+    throw new DataError(`there are ${weights.length} row weights, but ${input} has ${rows} rows`)
+}
+
+/** Per group, the sum of its rows' weights. */
+export function massesOf(groups: ArrayLike<number>, count: number, weights?: Float64Array): number[] {
+  const masses = Array<number>(count).fill(0)
+  for (let row = 0; row < groups.length; row++) masses[groups[row]] += weights ? weights[row] : 1
+  return masses
+}
