@@ -1,4 +1,5 @@
 // The door to src/hdfs, which only a run that names an hdfs:// path loads.
+import {existsSync} from 'node:fs'
 import {join} from 'node:path'
 import type {Hdfs, HdfsOptions} from '../hdfs/index.js'
 
@@ -10,6 +11,8 @@ export const usesHdfs = () => loaded !== undefined
 /** `join` would fold the two slashes of a URL. */
 export const joinPath = (folder: string, ...names: string[]) =>
   isHdfs(folder) ? [folder.replace(/\/$/, ''), ...names].join('/') : join(folder, ...names)
+
+export const pathExists = (path: string) => (isHdfs(path) ? hdfs().find(path) !== undefined : existsSync(path))
 
 /** Await this once before any hdfs:// path is used, since paths are checked and pieces are read synchronously. */
 export async function loadHdfs(options: HdfsOptions = {}): Promise<void> {

@@ -1,6 +1,6 @@
 // Crews on Spark. One driver serves the whole job, and each crew is a barrier stage.
 import {setTimeout} from 'node:timers/promises'
-import {HalfspaceError} from '../errors.js'
+import {HalfspaceError, UsageError} from '../errors.js'
 import type {Observer} from '../observer.js'
 import {RemoteCrew} from '../transport/remote-crew.js'
 import {type Crew, type Launcher, MAX_WORKERS, type TeamOptions} from '../transport/team.js'
@@ -10,7 +10,7 @@ import {Stage} from './stage.js'
 
 const POLL_MS = 20
 /** Executors register one by one. When none has for this long, no more are expected. */
-const SETTLE_MS = 8000
+const SETTLE_MS = {start: 10_000, restart: 20_000}
 
 const count = (number: number, noun: string) => `${number} ${noun}${number === 1 ? '' : 's'}`
 
@@ -18,7 +18,8 @@ export class SparkLauncher implements Launcher {
   private readonly conf: string[]
   private readonly observer: Observer
   private readonly seconds: number
-  private size?: number
+  private readonly workers?: number
+  private lastSize?: number
   private driver?: Driver
 
   constructor(
@@ -28,10 +29,11 @@ export class SparkLauncher implements Launcher {
   ) {
     checkMaster(master)
     conf.forEach(checkSetting)
+    if (workers === 0) throw new UsageError('--master needs 1 or more --workers')
     this.conf = conf
     this.observer = observer
     this.seconds = startSeconds(conf)
-    this.size = workers || undefined
+    this.workers = workers
   }
 
   async launch(): Promise<Crew> {
@@ -41,7 +43,9 @@ export class SparkLauncher implements Launcher {
     if (!(await this.until(() => driver.address !== undefined))) {
       throw new HalfspaceError(`Spark had not started on ${this.master} ${afterWaiting(this.seconds)}`)
     }
-    const size = (this.size = await this.awaitSlots(driver))
+    const size = await this.awaitSlots(driver)
+    if (size < (this.lastSize ?? 0)) observer.onWarning?.(`going on with ${count(size, 'worker')}, since Spark has no more slots`)
+    this.lastSize = size
     const stage = new Stage(driver, size)
     try {
       await stage.assemble(this.seconds)
@@ -69,20 +73,23 @@ export class SparkLauncher implements Launcher {
 
   /** Waits for the executors, and gives the number of workers to start. */
   private async awaitSlots(driver: Driver): Promise<number> {
-    const {master, size} = this
+    const {master, workers, lastSize} = this
     if (isLocal(master)) await this.until(() => driver.slots > 0)
     const most = isLocal(master) ? driver.slots : driver.mostSlots
-    const tooFew = (slots: number) => `${master} has ${count(slots, 'slot')} for ${size ? count(size, 'worker') : 'workers'}`
+    const tooFew = (slots: number) =>
+      `${master} has ${count(slots, 'slot')} for ${workers ? count(workers, 'worker') : 'workers'}`
     if (most === 0) throw new HalfspaceError(`${tooFew(0)}; no Spark worker has joined it`)
-    if (size && most && size > most) throw new HalfspaceError(`${tooFew(most)}, which must all run at once; lower --workers`)
+    if (workers && most && workers > most)
+      throw new HalfspaceError(`${tooFew(most)}, which must all run at once; lower --workers`)
 
     let seen = {slots: 0, at: 0}
     const settled = () => {
       if (driver.slots !== seen.slots) seen = {slots: driver.slots, at: performance.now()}
-      return seen.slots > 0 && performance.now() - seen.at >= SETTLE_MS
+      return seen.slots > 0 && performance.now() - seen.at >= SETTLE_MS[lastSize ? 'restart' : 'start']
     }
-    await this.until(() => driver.slots >= (size ?? most ?? Infinity) || (!size && settled()))
-    if (driver.slots >= (size ?? 1)) return size ?? Math.min(MAX_WORKERS, driver.slots)
+    const wanted = workers ?? lastSize ?? Math.min(MAX_WORKERS, most ?? Infinity)
+    await this.until(() => driver.slots >= wanted || (!workers && settled()))
+    if (driver.slots >= (workers ?? 1)) return Math.min(driver.slots, workers ?? lastSize ?? MAX_WORKERS)
     const advice = 'Other jobs may hold the cores, or spark.executor.memory may be more than a machine offers'
     throw new HalfspaceError(`${tooFew(driver.slots)} ${afterWaiting(this.seconds)}. ${advice}`)
   }

@@ -23,7 +23,11 @@ export interface Crew {
  * A worker starts calls in the order made, and does not wait for one to end before it starts the next.
  */
 export class Team<Job> {
-  constructor(private readonly crew: Crew) {}
+  constructor(
+    private readonly crew: Crew,
+    /** The size of the job's first team. What must stay the same across restarts, such as the blocks, follows from this. */
+    readonly firstSize = crew.size,
+  ) {}
 
   get size(): number {
     return this.crew.size
@@ -71,7 +75,7 @@ async function launcherFor(job: JobName, options: TeamOptions): Promise<Launcher
 
 /**
  * Runs `work` with a team, and ends the workers whatever the outcome. A dead or hung worker fails every call.
- * Then, if `canRetry` allows, `work` runs again with a fresh team of the same size.
+ * Then, if `canRetry` allows, `work` runs again with a fresh team. Only a team of all Spark's slots can come back smaller.
  */
 export async function withTeam<Name extends JobName, Value>(
   job: Name,
@@ -80,10 +84,12 @@ export async function withTeam<Name extends JobName, Value>(
 ): Promise<Value> {
   const launcher = await launcherFor(job, options)
   try {
+    let firstSize: number | undefined
     for (let restarts = 0; ; restarts++) {
       let crew: Crew | undefined
       try {
-        return await work(new Team((crew = await launcher.launch())))
+        crew = await launcher.launch()
+        return await work(new Team(crew, (firstSize ??= crew.size)))
       } catch (error) {
         if (!(error instanceof WorkerLostError) || !options.canRetry?.()) throw error
         if (restarts === MAX_RESTARTS) throw new WorkerLostError(`${error.message}; giving up after ${MAX_RESTARTS} restarts`)

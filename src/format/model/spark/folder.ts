@@ -1,7 +1,7 @@
 // A Spark model is a folder with two more in it: metadata, with one line of JSON, and data, with one row of Parquet.
-import {existsSync, readdirSync, readFileSync, statSync} from 'node:fs'
+import {readdirSync, readFileSync, statSync} from 'node:fs'
 import {HalfspaceError} from '../../../errors.js'
-import {hdfs, isHdfs, joinPath} from '../../../io/hdfs.js'
+import {hdfs, isHdfs, joinPath, pathExists} from '../../../io/hdfs.js'
 
 export const MLLIB_SVM = 'org.apache.spark.mllib.classification.SVMModel'
 export const MLLIB_LOGISTIC = 'org.apache.spark.mllib.classification.LogisticRegressionModel'
@@ -46,7 +46,6 @@ function isEmptyOrModel(path: string): boolean {
 
 /** Saving replaces the whole folder, so it must hold an earlier Spark model and nothing else, or be empty. */
 export function checkReplaceable(path: string): void {
-  const exists = isHdfs(path) ? hdfs().find(path) : existsSync(path)
-  if (!exists || isEmptyOrModel(path)) return
+  if (!pathExists(path) || isEmptyOrModel(path)) return
   throw new HalfspaceError(`will not replace the folder ${path}: it holds something other than a Spark model. Name a new folder`)
 }
