@@ -7,6 +7,7 @@ import {withInput} from '../format/data/input.js'
 import type {DataOptions} from '../format/data/types.js'
 import {checkExportable, checkFormatOptions, checkModelOutput, saveModel} from '../format/model/index.js'
 import type {ModelFormat} from '../format/model/names.js'
+import {isHdfs, joinPath} from '../io/hdfs.js'
 import {checkOutputs, writeOutput} from '../io/output.js'
 import {temporary} from '../io/temporary.js'
 import {labelValue} from '../model/labels.js'
@@ -52,11 +53,11 @@ function defaultModelPath(data: string): string {
 async function withStore<Result>({checkpoint, master}: SolverOptions, work: (store?: Store) => Promise<Result>): Promise<Result> {
   if (checkpoint !== undefined) {
     try {
-      mkdirSync(checkpoint, {recursive: true})
+      if (!isHdfs(checkpoint)) mkdirSync(checkpoint, {recursive: true})
     } catch (error) {
       throw new HalfspaceError(`cannot make the checkpoint folder ${checkpoint}: ${reasonOf(error)}`)
     }
-    const path = join(checkpoint, 'checkpoint')
+    const path = joinPath(checkpoint, 'checkpoint')
     checkOutputs([path], [])
     return work({path, lasting: true})
   }

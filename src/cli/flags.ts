@@ -38,7 +38,7 @@ export const dataFlags = {
 
 // Without `ignoreStdin`, oclif would fill a missing argument from standard input.
 export const dataArgument = Args.string({
-  description: 'A file, a folder of part files, a quoted glob, or - for standard input.',
+  description: 'A file, a folder of part files or a quoted glob, local or on hdfs://; or - for standard input.',
   required: true,
   ignoreStdin: true,
 })

@@ -6,6 +6,7 @@ import {canonicalLabel} from '../model/labels.js'
 import {LOSSES, PENALTIES} from '../model/model.js'
 import {checkSolverNumber} from '../training/liblinear.js'
 import {METRICS, PRESETS, SOLVERS} from '../training/options.js'
+import {clusterFlags} from './cluster-flags.js'
 import {dataFlags, inGroup, numberFlag, parseNumber, seedFlag, workersFlag} from './flags.js'
 
 const number = (helpValue: string, summary: string) => numberFlag({helpValue, summary})
@@ -139,4 +140,5 @@ export const trainFlags = {
     }),
   }),
   ...dataFlags,
+  ...clusterFlags,
 }

@@ -1,5 +1,6 @@
 import {Flags} from '@oclif/core'
 import {BaseCommand} from '../cli/base-command.js'
+import {clusterFlags} from '../cli/cluster-flags.js'
 import {camelCased, dataArgument, dataFlags, modelArgument, thresholdFlag, workersFlag} from '../cli/flags.js'
 import {grid, table} from '../cli/text.js'
 import type {Metrics} from '../metrics/evaluation.js'
@@ -48,6 +49,7 @@ export default class Evaluate extends BaseCommand {
     scores: Flags.boolean({summary: 'Give scores instead of labels in --pairs.'}),
     workers: workersFlag(),
     ...dataFlags,
+    ...clusterFlags,
   }
 
   async run(): Promise<void> {

@@ -1,5 +1,6 @@
 import {Args, Flags} from '@oclif/core'
 import {BaseCommand} from '../cli/base-command.js'
+import {clusterFlags} from '../cli/cluster-flags.js'
 import {camelCased, dataArgument, dataFlags, modelArgument, numberFlag, thresholdFlag, workersFlag} from '../cli/flags.js'
 import {generalNumber} from '../format/general-number.js'
 import {isStandardOutput} from '../io/output.js'
@@ -30,6 +31,7 @@ export default class Predict extends BaseCommand {
     }),
     workers: workersFlag(),
     ...dataFlags,
+    ...clusterFlags,
   }
 
   async run(): Promise<void> {

@@ -91,7 +91,8 @@ export class Loader {
     }
     const limit = Math.min(totalmem(), process.constrainedMemory() || Infinity)
     const starved = process.platform === 'linux' && freemem() < SPARE_MEMORY
-    if (starved || process.memoryUsage.rss() * this.transport.size > 0.9 * limit) throw tooLarge()
+    const {size, sizeOnMachine = size} = this.transport
+    if (starved || process.memoryUsage.rss() * sizeOnMachine > 0.9 * limit) throw tooLarge()
     return true
   }
 

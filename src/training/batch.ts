@@ -52,7 +52,7 @@ async function fingerprintOf({team, run, start}: Loaded): Promise<string> {
 /** Gets the rows to the workers, with their weights and scale. */
 async function prepare(run: Run, team: Team<BatchJob>, input: Input, settings: BatchSettings) {
   const {options, observer, rowWeights} = run
-  const blocks = options.blocks ?? team.size
+  const blocks = options.blocks ?? team.firstSize
   checkStepsize(settings, blocks)
   const journal = await openJournal(run, settings, blocks)
   const tally = await load(team, input, {layout: input.layout, blocks, exact: settings.solver === 'sgd'}, observer)

@@ -1,8 +1,7 @@
 // Saved progress. A run is a fixed sequence of named steps, so it can be taken up again from the results of those that
 // are done, and the state of the one that was under way.
-import {existsSync} from 'node:fs'
-
 import {HalfspaceError} from '../errors.js'
+import {pathExists} from '../io/hdfs.js'
 import type {Observer} from '../observer.js'
 import {flagOf} from '../ranges.js'
 
@@ -33,7 +32,7 @@ export class Journal {
   /** Refuses a checkpoint that was made with other settings. */
   static async open(store: Store | undefined, settings: Record<string, unknown>, observer: Observer): Promise<Journal> {
     const journal = new Journal(store, settings, observer)
-    if (!store || !existsSync(store.path)) return journal
+    if (!store || !pathExists(store.path)) return journal
     const state = (await import('../format/checkpoint.js')).readRecords(store.path)
     const header = (await state.next()).value as Header
     journal.saved = {header, state}

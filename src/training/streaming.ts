@@ -175,7 +175,7 @@ export function trainStreaming(run: Run, settings: StreamSettings): Promise<RunR
   const {options} = run
   const started = performance.now()
   return onWorkers('ftrl', run, {rereads: settings.epochs > 1 || needsSurvey(run)}, async (team, input, workers) => {
-    const shards = options.blocks ?? (settings.batchSize === 1 ? 1 : team.size)
+    const shards = options.blocks ?? (settings.batchSize === 1 ? 1 : team.firstSize)
     const labels = new StreamLabels(run, run.resumed?.info.labels)
     const journal = await openJournal(run, settings, shards)
     const learner = new Learner(run, settings, {team, input, shards, labels}, journal)
