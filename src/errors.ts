@@ -21,6 +21,12 @@ export class ModelError extends HalfspaceError {
   override name = 'ModelError'
 }
 
+/** A metric missed its bound. Only the command ends with this; the library reports gates in its result. */
+export class GateError extends HalfspaceError {
+  override name = 'GateError'
+  override readonly exitCode = 3
+}
+
 /** A worker died, or could no longer be reached. */
 export class WorkerLostError extends HalfspaceError {
   override name = 'WorkerLostError'

@@ -1,41 +1,65 @@
+import {basename} from 'node:path'
 import {DataError, UsageError} from '../errors.js'
 import {withInput} from '../format/data/input.js'
 import {checkOutputs, writeOutputs} from '../io/output.js'
 import {Evaluation, type Metrics} from '../metrics/evaluation.js'
+import {type GateOptions, type GateResult, gatesOf, judge} from '../metrics/gates.js'
 import {matchLabels} from '../scoring/label-match.js'
 import type {LineFormat} from '../scoring/lines.js'
 import {Scorer, type ScorerOptions} from '../scoring/scorer.js'
 
-export interface EvaluateOptions extends ScorerOptions {
+export interface EvaluateOptions extends ScorerOptions, GateOptions {
   data: string
   model: string
   /** Where to write (truth, prediction) lines. */
   pairs?: string
   /** Pair the truth with scores instead of labels. */
   scores?: boolean
+  /** Where to write an HTML page of plots. */
+  report?: string
 }
 
-export async function evaluate(options: EvaluateOptions): Promise<Metrics> {
+export interface EvaluateResult extends Metrics {
+  /** One for each bound in `min` and `max`. */
+  gates: GateResult[]
+  /** Whether every gate passed. A failed gate is no error. */
+  passed: boolean
+}
+
+export async function evaluate(options: EvaluateOptions): Promise<EvaluateResult> {
   const {data, model} = options
-  const outputs = options.pairs === undefined ? [] : [options.pairs]
-  if (options.scores && outputs.length === 0) throw new UsageError('--scores needs --pairs')
+  const bounds = gatesOf(options)
+  const outputs = [options.pairs, options.report].filter((path) => path !== undefined)
+  if (options.scores && options.pairs === undefined) throw new UsageError('--scores needs --pairs')
   checkOutputs(outputs, [data, model])
   const scorer = await Scorer.load(model, options)
   const {classifier} = scorer
   const format: LineFormat = {prediction: options.scores ? 'scores' : 'label', withTruth: true}
   return withInput(data, scorer.readOptions('required'), (input) => {
     checkOutputs(outputs, input.files)
-    return writeOutputs(outputs, async ([pairs]) => {
+    return writeOutputs(outputs, async (opened) => {
+      const [pairs, report] = [options.pairs, options.report].map((path) =>
+        path === undefined ? path : opened[outputs.indexOf(path)],
+      )
       const evaluation = new Evaluation(classifier)
       const {labels: found} = await scorer.run(input, pairs && format, async ({scores: all, labels, text}) => {
         classifier.eachRow(all, (scores, row) => evaluation.add(scores, labels[row]))
         await pairs?.write(text)
       })
       if (found.length === 0) throw new DataError(`${input.name} has no rows`)
-      return evaluation.metrics(
+      const matches = matchLabels(classifier.info.labels, found, options)
+      const metrics = evaluation.metrics(
         found.map(({label}) => label),
-        matchLabels(classifier.info.labels, found, options),
+        matches,
       )
+      const gates = bounds.map((gate) => judge(gate, metrics))
+      if (report) {
+        options.onProgress?.({stage: 'drawing'})
+        const {evaluationPage} = await import('../report/evaluation.js')
+        const names = {data: basename(input.name), model: basename(model)}
+        await report.write(await evaluationPage({names, model: scorer.model, classifier, evaluation, matches, metrics, gates}))
+      }
+      return {...metrics, gates, passed: gates.every(({passed}) => passed)}
     })
   })
 }

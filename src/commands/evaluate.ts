@@ -1,15 +1,20 @@
 import {Flags} from '@oclif/core'
+import type {EvaluateResult} from '../api/evaluate.js'
 import {BaseCommand} from '../cli/base-command.js'
 import {clusterFlags} from '../cli/cluster-flags.js'
 import {camelCased, dataArgument, dataFlags, modelArgument, thresholdFlag, workersFlag} from '../cli/flags.js'
+import {boundsOf, gateFlags} from '../cli/gate-flags.js'
 import {grid, table} from '../cli/text.js'
-import type {Metrics} from '../metrics/evaluation.js'
+import {GateError} from '../errors.js'
+import {describeGate} from '../metrics/gates.js'
+
+const MOST_MATRIX_LABELS = 50
 
 const figure = (value: number | null) => value?.toFixed(6) ?? 'n/a'
 const classFigures = ['auc', 'auPR', 'precision', 'recall', 'f1'] as const
 
-function describe(metrics: Metrics): string {
-  const {rows, accuracy, confusion, perClass} = metrics
+function describe(metrics: EvaluateResult): string {
+  const {rows, accuracy, confusion, perClass, gates} = metrics
   const labels = confusion.labels.map(String)
   const sections = [
     table([
@@ -23,12 +28,15 @@ function describe(metrics: Metrics): string {
       ['F1', figure(metrics.f1)],
       ['log loss', figure(metrics.logLoss)],
     ]),
-    grid([['truth \\ predicted', ...labels], ...confusion.counts.map((counts, k) => [labels[k], ...counts.map(String)])]),
+    labels.length > MOST_MATRIX_LABELS
+      ? `--json gives the confusion matrix of all ${labels.length} labels.`
+      : grid([['truth \\ predicted', ...labels], ...confusion.counts.map((counts, k) => [labels[k], ...counts.map(String)])]),
     perClass &&
       grid([
         ['class', ...classFigures],
         ...perClass.map((row) => [`${row.label}`, ...classFigures.map((name) => figure(row[name]))]),
       ]),
+    table(gates.map((gate) => [gate.passed ? 'passed' : 'failed', describeGate(gate)])),
   ]
   return sections.filter(Boolean).join('\n\n')
 }
@@ -39,6 +47,7 @@ export default class Evaluate extends BaseCommand {
   static override examples = [
     '<%= config.bin %> evaluate news.test news.model',
     '<%= config.bin %> evaluate news.test news.model --json --pairs pairs.tsv --scores',
+    '<%= config.bin %> evaluate news.test news.model --report news.html --min auc=0.9 --max errorRate=0.15',
   ]
 
   static override args = {data: dataArgument, model: modelArgument}
@@ -47,6 +56,8 @@ export default class Evaluate extends BaseCommand {
     threshold: thresholdFlag,
     pairs: Flags.string({helpValue: 'FILE', summary: 'Also write a line per row: its label, a tab, and the prediction.'}),
     scores: Flags.boolean({summary: 'Give scores instead of labels in --pairs.'}),
+    report: Flags.string({helpValue: 'FILE.html', summary: 'Also write a page of plots, which works offline.'}),
+    ...gateFlags,
     workers: workersFlag(),
     ...dataFlags,
     ...clusterFlags,
@@ -55,8 +66,13 @@ export default class Evaluate extends BaseCommand {
   async run(): Promise<void> {
     const {args, flags} = await this.parse(Evaluate)
     if (flags.pairs !== undefined) this.refuseStandardOutput(flags.pairs, '--pairs')
+    if (flags.report !== undefined) this.refuseStandardOutput(flags.report, '--report')
+    const options = {...args, ...camelCased(flags), min: boundsOf('min', flags.min), max: boundsOf('max', flags.max)}
     const {evaluate} = await import('../api/evaluate.js')
-    const metrics = await this.observe(flags, (observer) => evaluate({...args, ...camelCased(flags), ...observer}))
-    this.print(flags, metrics, () => describe(metrics))
+    const result = await this.observe(flags, (observer) => evaluate({...options, ...observer}))
+    const {gates, passed, ...metrics} = result
+    this.print(flags, gates.length > 0 ? result : metrics, () => describe(result))
+    const failures = gates.filter((gate) => !gate.passed).map(describeGate)
+    if (!passed) throw new GateError(failures.join('; '))
   }
 }

@@ -1,31 +1,25 @@
 // Exact areas under the ROC and precision-recall curves, as Spark defines them: rows of equal score give one point,
 // points are joined by straight lines, and the precision-recall curve starts level with its first point.
+import {eachCut, type Ranking} from './ranking.js'
 
 export interface Areas {
   auc: number | null
   auPR: number | null
 }
 
-/** Sorts both arrays of scores in place. */
-export function areas(positives: Float64Array, negatives: Float64Array): Areas {
-  positives.sort()
-  negatives.sort()
-  let [truePositives, falsePositives, roc, pr] = [0, 0, 0, 0]
-  let precision: number | undefined
-  for (let p = positives.length, n = negatives.length; p + n > 0;) {
-    const score = Math.max(p > 0 ? positives[p - 1] : -Infinity, n > 0 ? negatives[n - 1] : -Infinity)
-    while (p > 0 && positives[p - 1] === score) p--
-    while (n > 0 && negatives[n - 1] === score) n--
-    const tp = positives.length - p
-    const fp = negatives.length - n
-    const nextPrecision = tp / (tp + fp)
-    roc += ((fp - falsePositives) * (tp + truePositives)) / 2
-    pr += ((tp - truePositives) * (nextPrecision + (precision ?? nextPrecision))) / 2
-    truePositives = tp
-    falsePositives = fp
-    precision = nextPrecision
-  }
-  return {auc: ratio(roc, positives.length * negatives.length), auPR: ratio(pr, positives.length)}
+export function areas(ranking: Ranking): Areas {
+  const {positives, negatives} = ranking
+  const area = {roc: 0, pr: 0}
+  const last = {tp: 0, fp: 0}
+  eachCut(ranking, (tp, fp) => {
+    const precision = tp / (tp + fp)
+    const lastPrecision = last.tp + last.fp > 0 ? last.tp / (last.tp + last.fp) : precision
+    area.roc += ((fp - last.fp) * (tp + last.tp)) / 2
+    area.pr += ((tp - last.tp) * (precision + lastPrecision)) / 2
+    last.tp = tp
+    last.fp = fp
+  })
+  return {auc: ratio(area.roc, positives.length * negatives.length), auPR: ratio(area.pr, positives.length)}
 }
 
 /** A rate, which is undefined over nothing. */

@@ -2,6 +2,7 @@
 import {compareLabels, labelValue} from '../model/labels.js'
 import type {Classifier} from '../scoring/classifier.js'
 import {type Areas, areas, ratio} from './areas.js'
+import type {Ranking} from './ranking.js'
 
 export interface ClassMetrics extends Areas {
   precision: number | null
@@ -53,18 +54,16 @@ export class Evaluation {
 
   /** `matches` gives each of the data's `labels` its index in the model, or -1. */
   metrics(labels: string[], matches: number[]): Metrics {
-    const {info, vectors, hasProbabilities} = this.classifier
+    const {info, hasProbabilities} = this.classifier
     const all = [...info.labels, ...labels.filter((_, i) => matches[i] < 0)]
     const counts = all.map(() => all.map(() => 0))
     let surprise = 0
-    const scores = new Float64Array(vectors)
-    this.groups.forEach(({scores: group}, i) => {
+    this.groups.forEach((group, i) => {
       const row = counts[matches[i] < 0 ? all.indexOf(labels[i]) : matches[i]]
-      for (let at = 0; at < group.length;) {
-        for (let k = 0; k < vectors; k++) scores[k] = group[at++]
+      this.classifier.eachRow(group.scores, (scores) => {
         row[this.classifier.decide(scores)]++
         if (hasProbabilities) surprise += matches[i] < 0 ? Infinity : this.classifier.surprise(scores, matches[i])
-      }
+      })
     })
 
     const rows = sum(counts.map(sum))
@@ -93,16 +92,26 @@ export class Evaluation {
     }
   }
 
+  /** Calls `visit` with each row's scores, which hold until it returns, and the index of its label in the model, or -1. */
+  eachRow(matches: number[], visit: (scores: Float64Array, truth: number) => void): void {
+    this.groups.forEach((group, i) => this.classifier.eachRow(group.scores, (scores) => visit(scores, matches[i])))
+  }
+
+  /** The scores that one weight vector gives to the rows of one label, and to all others. */
+  ranking(label: number, vector: number, matches: number[]): Ranking {
+    const side = (positive: boolean) => this.column(vector, (group) => (matches[group] === label) === positive).sort()
+    return {positives: side(true), negatives: side(false)}
+  }
+
   /** One class against all other rows, ranked by one weight vector. */
   private ofClass(label: number, vector: number, counts: number[][], matches: number[]) {
     const right = counts[label][label]
     const rows = sum(counts[label])
     const predicted = sum(counts.map((row) => row[label]))
-    const sides = [true, false].map((side) => this.column(vector, (group) => (matches[group] === label) === side))
     return {
       label: labelValue(this.classifier.info.labels[label]),
       rows,
-      ...areas(sides[0], sides[1]),
+      ...areas(this.ranking(label, vector, matches)),
       precision: ratio(right, predicted),
       recall: ratio(right, rows),
       f1: ratio(2 * right, rows + predicted),

@@ -17,10 +17,10 @@ dl div { flex: 1 1 auto; }
 dt { color: var(--faint); }
 dd { margin: 0; font-size: 22px; font-weight: 600; overflow-wrap: anywhere; }
 dd.long { font-size: 15px; line-height: 32px; }
-main { display: grid; grid-template-columns: repeat(auto-fit, minmax(min(340px, 100%), 1fr)); gap: 12px; }
-section { overflow-x: auto; break-inside: avoid; }
-section.wide { grid-column: 1 / -1; }
-svg { display: block; width: 100%; height: auto; }
+main { display: flex; flex-wrap: wrap; gap: 12px; }
+section { flex: 1 1 340px; overflow-x: auto; break-inside: avoid; }
+section.wide { flex-basis: 100%; }
+svg { display: block; width: 100%; height: auto; max-height: 380px; }
 ul { display: flex; flex-wrap: wrap; gap: 0 14px; margin: 4px 0 0; padding: 0; list-style: none; font-size: 13px; }
 li { overflow-wrap: anywhere; }
 li i { display: inline-block; width: 10px; height: 10px; margin-right: 5px; border-radius: 2px; }
@@ -35,7 +35,9 @@ tr > :first-child { text-align: left; }
 .matrix.small table { table-layout: fixed; }
 .matrix.small td { height: 84px; font-size: 17px; }
 .matrix.small th { white-space: normal; }
-.bar { display: block; min-width: 110px; }
+.matrix.large thead th + th { writing-mode: vertical-rl; max-height: 130px; padding: 6px 0; text-align: end; }
+td:has(.bar) { width: 45%; }
+.bar { display: block; min-width: 80px; }
 .bar i { display: block; height: 11px; border-radius: 2px; }
 .multiples { display: grid; grid-template-columns: repeat(auto-fill, minmax(260px, 1fr)); gap: 12px; }
 .failed { color: #e0442e; }

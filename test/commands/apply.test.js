@@ -62,13 +62,13 @@ describe('predict and evaluate', () => {
     const property = fc.property(scores, scores, (positives, negatives) => {
       const pairs = positives.flatMap((p) => negatives.map((n) => (Math.sign(p - n) + 1) / 2))
       assertClose(
-        areas(Float64Array.from(positives), Float64Array.from(negatives)).auc,
+        areas({positives: Float64Array.from(positives).sort(), negatives: Float64Array.from(negatives).sort()}).auc,
         pairs.reduce((a, b) => a + b) / pairs.length,
         1e-12,
       )
     })
     fc.assert(property, {seed: 1})
-    assert.equal(areas(Float64Array.of(1), Float64Array.of()).auc, null)
+    assert.equal(areas({positives: Float64Array.of(1), negatives: Float64Array.of()}).auc, null)
   })
 
   it('matches -1 with 0, counts unknown labels as wrong, and refuses data with none that it knows', () => {

@@ -1,0 +1,107 @@
+// What a report shows of the scored rows. Its size depends on neither the number of rows nor that of classes.
+import type {Classifier} from '../scoring/classifier.js'
+import {ratio} from './areas.js'
+import type {Evaluation, Metrics} from './evaluation.js'
+import {countAbove, cutAt, edgesOf, histogram, type Point, prCurve, type Ranking, rocCurve, spanOf} from './ranking.js'
+import {Reliability, type ReliabilityBin} from './reliability.js'
+
+const MOST_CLASSES = 8
+const HISTOGRAM_BINS = 40
+const SWEEP_STEPS = 120
+
+/** One class against all other rows. */
+export interface ClassProfile {
+  label: string
+  roc: Point[] | null
+  pr: Point[] | null
+  /** The rows of the class, and the others, between each edge of the scores and the next. */
+  scores: {edges: number[]; own: number[]; others: number[]}
+}
+
+export interface SweepStep {
+  threshold: number
+  rates: Record<string, number | null>
+}
+
+export interface Profile {
+  /** The positive class of two, or else those with the most rows. */
+  classes: ClassProfile[]
+  /** Rates at evenly spaced thresholds: on the score for two classes, and on the winning score for more. */
+  sweep: SweepStep[]
+  /** The model's threshold, for two classes. */
+  operating?: {threshold: number; falsePositiveRate: number | null}
+  /** Of the positive label's probability for two classes, and of the predicted label's for more. */
+  reliability?: ReliabilityBin[]
+}
+
+export interface ScoredData {
+  classifier: Classifier
+  evaluation: Evaluation
+  /** Each label of the data's index in the model, or -1. */
+  matches: number[]
+  metrics: Metrics
+}
+
+function profileOfClass(label: string, ranking: Ranking): ClassProfile {
+  const edges = edgesOf(spanOf(ranking), HISTOGRAM_BINS)
+  const scores = {edges, own: histogram(ranking.positives, edges), others: histogram(ranking.negatives, edges)}
+  return {label, roc: rocCurve(ranking), pr: prCurve(ranking), scores}
+}
+
+function ofTwoClasses({classifier, evaluation, matches, metrics}: ScoredData): Profile {
+  const ranking = evaluation.ranking(1, 0, matches)
+  // A row whose label the model does not know is wrong at any threshold.
+  const known = matches.includes(-1) ? evaluation.ranking(0, 0, matches).positives : ranking.negatives
+  const stepAt = (threshold: number): SweepStep => {
+    const {truePositives, falsePositives} = cutAt(ranking, threshold)
+    const rates = {
+      precision: ratio(truePositives, truePositives + falsePositives),
+      recall: ratio(truePositives, ranking.positives.length),
+      F1: ratio(2 * truePositives, ranking.positives.length + truePositives + falsePositives),
+      accuracy: (truePositives + known.length - countAbove(known, threshold)) / metrics.rows,
+    }
+    return {threshold, rates}
+  }
+  const reliability = classifier.hasProbabilities ? new Reliability() : undefined
+  if (reliability)
+    evaluation.eachRow(matches, (scores, truth) => reliability.add(Math.exp(-classifier.surprise(scores, 1)), truth === 1))
+  const {labels, threshold} = classifier.info
+  return {
+    classes: [profileOfClass(labels[1], ranking)],
+    sweep: edgesOf(spanOf(ranking), SWEEP_STEPS).map(stepAt),
+    operating: {threshold, falsePositiveRate: ratio(countAbove(ranking.negatives, threshold), ranking.negatives.length)},
+    reliability: reliability?.bins(),
+  }
+}
+
+function ofManyClasses({classifier, evaluation, matches, metrics}: ScoredData): Profile {
+  // Right rows fill this from the front and wrong ones from the back.
+  const winning = new Float64Array(metrics.rows)
+  let [right, wrong] = [0, 0]
+  const rows = classifier.columns.map(() => 0)
+  const reliability = classifier.hasProbabilities ? new Reliability() : undefined
+  evaluation.eachRow(matches, (scores, truth) => {
+    const predicted = classifier.decide(scores)
+    winning[predicted === truth ? right++ : metrics.rows - ++wrong] = scores[predicted]
+    if (truth >= 0) rows[truth]++
+    reliability?.add(Math.exp(-classifier.surprise(scores, predicted)), predicted === truth)
+  })
+  const ranking = {positives: winning.subarray(0, right).sort(), negatives: winning.subarray(right).sort()}
+  const stepAt = (threshold: number): SweepStep => {
+    const {truePositives, falsePositives} = cutAt(ranking, threshold)
+    const kept = truePositives + falsePositives
+    return {threshold, rates: {'rows kept': kept / metrics.rows, 'their accuracy': ratio(truePositives, kept)}}
+  }
+  const present = classifier.columns.filter((k) => rows[k] > 0)
+  const largest = new Set(present.toSorted((a, b) => rows[b] - rows[a]).slice(0, MOST_CLASSES))
+  return {
+    classes: present
+      .filter((k) => largest.has(k))
+      .map((k) => profileOfClass(classifier.info.labels[k], evaluation.ranking(k, k, matches))),
+    sweep: edgesOf(spanOf(ranking), SWEEP_STEPS).map(stepAt),
+    reliability: reliability?.bins(),
+  }
+}
+
+export const profileOf = (scored: ScoredData) =>
+  (scored.classifier.info.scheme === 'binary' ? ofTwoClasses : ofManyClasses)(scored)

@@ -1,0 +1,90 @@
+// The cards of an evaluation that are tables.
+import type {Metrics} from '../metrics/evaluation.js'
+import {describeGate, type GateResult} from '../metrics/gates.js'
+import type {StrongWeight} from '../model/strongest.js'
+import {COLOURS} from './chart.js'
+import {brief, count, rate, shortName, sum} from './figures.js'
+import {html, type Html} from './html.js'
+import {card, table} from './page.js'
+
+const MOST_MATRIX_LABELS = 20
+const MOST_NARROW_LABELS = 4
+const MOST_LEVEL_HEADINGS = 10
+const MOST_LISTED_CLASSES = 100
+
+/** The indices of the `most` greatest sizes, in their own order. */
+function largest(sizes: number[], most: number): number[] {
+  const bySize = [...sizes.keys()].sort((a, b) => sizes[b] - sizes[a])
+  return bySize.slice(0, most).sort((a, b) => a - b)
+}
+
+/** The matrix of the labels with the most rows, with the rest as one last row and column. */
+function condensed({labels, counts}: Metrics['confusion']): {names: string[]; cells: number[][]} {
+  if (labels.length <= MOST_MATRIX_LABELS) return {names: labels.map(shortName), cells: counts}
+  const kept = largest(counts.map(sum), MOST_MATRIX_LABELS - 1)
+  const places = labels.map((_, k) => (kept.includes(k) ? kept.indexOf(k) : kept.length))
+  const names = [...kept.map((k) => shortName(labels[k])), `${count(labels.length - kept.length)} others`]
+  const cells = names.map(() => names.map(() => 0))
+  counts.forEach((row, truth) => row.forEach((rows, predicted) => (cells[places[truth]][places[predicted]] += rows)))
+  return {names, cells}
+}
+
+export function confusionCard({confusion}: Metrics): Html {
+  const {names, cells} = condensed(confusion)
+  const rows = cells.map((row, truth) => {
+    const shaded = row.map((rows) => {
+      const opacity = (rows && 0.06 + (0.6 * rows) / sum(row)).toFixed(2)
+      return html`<td style="background:rgba(66,105,208,${opacity})">${count(rows)}</td>`
+    })
+    return html`<tr><th title="${names[truth]}">${names[truth]}</th>${shaded}</tr>`
+  })
+  const wide = names.length > MOST_NARROW_LABELS
+  const matrix = html`<div class="matrix ${!wide && 'small'} ${names.length > MOST_LEVEL_HEADINGS && 'large'}"><table>
+    <thead><tr><th>truth \\ predicted</th>${names.map((name) => html`<th title="${name}">${name}</th>`)}</tr></thead>
+    <tbody>${rows}</tbody>
+  </table></div>`
+  return card('Confusion matrix', 'Shaded by the share of each true class.', matrix, {wide})
+}
+
+export function classesCard({perClass}: Metrics): Html | undefined {
+  if (!perClass) return undefined
+  const listed = largest(
+    perClass.map(({rows}) => rows),
+    MOST_LISTED_CLASSES,
+  ).map((k) => perClass[k])
+  const rows = listed.map(({label, rows, auc, auPR, precision, recall, f1}) => [
+    shortName(label),
+    count(rows),
+    ...[auc, auPR, precision, recall, f1].map(rate),
+  ])
+  const caption =
+    listed.length < perClass.length
+      ? `The ${listed.length} largest of ${count(perClass.length)}; --json gives all.`
+      : 'The headline figures are means of these.'
+  return card('Classes', caption, table(['class', 'rows', 'ROC AUC', 'PR AUC', 'precision', 'recall', 'F1'], rows), {wide: true})
+}
+
+export function weightsCard(weights: StrongWeight[], {perClass}: Metrics): Html {
+  if (weights.length === 0) return card('Strongest weights', 'Every weight is 0.', '')
+  const rows = weights.map(({id, name, label, weight}) => {
+    const width = (50 * Math.abs(weight / weights[0].weight)).toFixed(1)
+    const look = `width:${width}%;margin-left:${weight > 0 ? 50 : 50 - Number(width)}%;background:${COLOURS[Number(weight < 0)]}`
+    const feature = shortName(name ?? id)
+    return [
+      html`<span title="${feature}">${feature}</span>`,
+      ...(perClass ? [shortName(label)] : []),
+      brief(weight),
+      html`<span class="bar"><i style="${look}"></i></span>`,
+    ]
+  })
+  const caption = `A positive weight favours ${perClass ? 'its class' : shortName(weights[0].label)}.`
+  return card('Strongest weights', caption, table(['feature', ...(perClass ? ['class'] : []), 'weight', ''], rows))
+}
+
+export function gatesCard(gates: GateResult[]): Html | undefined {
+  if (gates.length === 0) return undefined
+  const lines = gates.map(
+    (gate) => html`<div class="${!gate.passed && 'failed'}">${gate.passed ? '✓' : '✗'} ${describeGate(gate)}</div>`,
+  )
+  return card('Gates', `${gates.filter(({passed}) => passed).length} of ${gates.length} passed.`, lines, {wide: true})
+}
