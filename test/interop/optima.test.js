@@ -3,7 +3,7 @@ import {readFileSync} from 'node:fs'
 import {assertClose, json, scratch, succeed} from '../support/cli.js'
 import {judgedObjective, needPublicData, publicData} from './peers.js'
 
-describe('CoCoA on public data', () => {
+describe('known optima on public data', () => {
   needPublicData()
   const {path} = scratch()
   const optima = () =>
@@ -12,19 +12,31 @@ describe('CoCoA on public data', () => {
       .split('\n')
       .map((line) => line.split('\t'))
       .map(([file, loss, penalty, c, objective]) => ({file, loss, penalty, c, objective: Number(objective)}))
-      .filter(({penalty}) => penalty === 'l2')
 
   for (const plan of [
     ['--workers', 1],
     ['--workers', 2],
     ['--blocks', 8],
   ]) {
-    it(`reaches every known L2 optimum within 0.1% with ${plan.join(' ')}`, () => {
-      const rows = optima().filter(({file}) => file !== 'german.numer')
-      assert.equal(rows.length, 15)
-      for (const {file, loss, c, objective} of rows) {
-        const result = json(['train', publicData(file), path('m'), '--loss', loss, '-c', c, '--format', 'liblinear', ...plan])
-        const judged = judgedObjective(publicData(file), path('m'), loss, c)
+    it(`reaches every known optimum within 0.1% with ${plan.join(' ')}`, () => {
+      const rows = optima().filter(({file, loss}) => file !== 'german.numer' || loss !== 'hinge')
+      assert.equal(rows.length, 23)
+      for (const {file, loss, penalty, c, objective} of rows) {
+        const result = json([
+          'train',
+          publicData(file),
+          path('m'),
+          '--loss',
+          loss,
+          '--penalty',
+          penalty,
+          '-c',
+          c,
+          '--format',
+          'liblinear',
+          ...plan,
+        ])
+        const judged = judgedObjective(publicData(file), path('m'), loss, c, penalty)
         assert.ok(result.converged && judged <= 1.001 * objective, `${file} ${loss}: ${judged} against ${objective}`)
         assertClose(result.objective, judged, 1e-6, `${file} ${loss}`)
         assert.ok(result.objective * (1 - result.gap) <= objective * (1 + 1e-6), 'the dual bound lies below the optimum')
@@ -32,8 +44,8 @@ describe('CoCoA on public data', () => {
     })
   }
 
-  it('converges on the unscaled german.numer, or says that it did not', () => {
-    for (const {file, loss, objective} of optima().filter(({file}) => file === 'german.numer')) {
+  it('converges with hinge loss on the unscaled german.numer, or says that it did not', () => {
+    for (const {file, loss, objective} of optima().filter(({file, loss}) => file === 'german.numer' && loss === 'hinge')) {
       const {stdout, stderr} = succeed(['train', publicData(file), path('m'), '--loss', loss, '--format', 'liblinear', '--json'])
       if (JSON.parse(stdout).converged) assert.ok(judgedObjective(publicData(file), path('m'), loss, 1) <= 1.001 * objective)
       else assert.match(stderr, /did not converge: the gap is/)

@@ -1,0 +1,115 @@
+import assert from 'node:assert/strict'
+import {spawn} from 'node:child_process'
+import {once} from 'node:events'
+import {cpSync, existsSync, readFileSync, rmSync, writeFileSync} from 'node:fs'
+import {setTimeout} from 'node:timers/promises'
+
+import {train} from '../../dist/api/train.js'
+import {Journal} from '../../dist/training/journal.js'
+import {assertClose, bin, fail, fixture, scratch, succeed} from '../support/cli.js'
+import {denseWeights, makeRows, toLibsvm} from '../support/models.js'
+
+describe('--checkpoint', () => {
+  const {path, write} = scratch()
+  const rows = makeRows()
+  let data, large, model, checkpoint
+  before(() => {
+    ;[data, model, checkpoint] = [write('data', toLibsvm(rows)), path('model'), path('saved')]
+    large = write('large', toLibsvm(makeRows({rows: 30_000, features: 500})))
+    write('three', toLibsvm(rows.map((row, i) => ({...row, label: i % 4 === 0 ? 7 : row.label}))))
+  })
+  beforeEach(() => rmSync(checkpoint, {recursive: true, force: true}))
+
+  /** Saves at every chance, and stops the run after that many saves. Gives whether it did stop. */
+  async function stopAfter(saves, options) {
+    const {prototype} = Journal
+    const own = Object.getOwnPropertyDescriptors(prototype)
+    const stop = new Error('stopped')
+    Object.defineProperty(prototype, 'due', {get: () => true})
+    prototype.save = async function (...args) {
+      await own.save.value.apply(this, args)
+      if (--saves === 0) throw stop
+    }
+    return train({...options, model, checkpoint})
+      .then(
+        () => false,
+        (error) => (error === stop ? true : Promise.reject(error)),
+      )
+      .finally(() => Object.defineProperties(prototype, own))
+  }
+
+  for (const [file, saves, options] of [
+    ['large', 2, {}],
+    ['data', 2, {merge: 'add', loss: 'logistic', iterations: 60}],
+    ['data', 1, {loss: 'logistic', penalty: 'l1', bias: 1, freeBias: true, scale: 'std'}],
+    ['data', 3, {solver: 'sgd', batchFraction: 0.3, tolerance: 0}],
+    ['three', 4, {loss: 'squared-hinge', c: 100}],
+    ['data', 14, {searchC: true, folds: 2, c: 0.25, calibrate: true}],
+    ['three', 9, {searchC: true, folds: 2, c: 8, loss: 'logistic', multiclass: 'softmax'}],
+    ['large', 1, {solver: 'ftrl', batchSize: 97, epochs: 3, bias: 1, scale: 'maxabs'}],
+  ]) {
+    it(`goes on, even twice and on other workers, to the same bytes with ${JSON.stringify(options)}`, async () => {
+      const all = {data: path(file), blocks: 3, ...options}
+      const expected = await train({...all, model: path('expected')})
+      assert.ok(await stopAfter(saves, all))
+      await stopAfter(1, all)
+      const notes = []
+      const result = await train({...all, model, checkpoint, workers: 2, onNote: (note) => notes.push(note)})
+      assert.match(notes.join(), /going on from the checkpoint/)
+      assert.deepEqual(readFileSync(model), readFileSync(path('expected')))
+      assert.deepEqual([result.rounds, result.search, result.epochLoss], [expected.rounds, expected.search, expected.epochLoss])
+    })
+  }
+
+  it('goes on after the whole job was killed', async () => {
+    const args = ['train', large, model, '--workers', 2, '--solver', 'sgd', '--tolerance', 0, '--iterations', 1000].map(String)
+    succeed(args)
+    const expected = readFileSync(model)
+    rmSync(model)
+    const run = spawn(process.execPath, [bin, ...args, '--checkpoint', checkpoint])
+    while (!existsSync(`${checkpoint}/checkpoint`)) await setTimeout(5)
+    run.kill('SIGKILL')
+    await once(run, 'close')
+    assert.match(succeed([...args, '--checkpoint', checkpoint]).stderr, /going on from/)
+    assert.deepEqual(readFileSync(model), expected)
+  })
+
+  for (const flags of [[], ['--solver', 'ftrl', '--epochs', 2]]) {
+    it(`refuses other data, other settings and a damaged file ${flags.join(' ')}`, () => {
+      const args = (file, ...more) => ['train', file, model, '--checkpoint', checkpoint, ...flags, ...more]
+      succeed(args(data))
+      const last = rows.at(-1)
+      for (const changed of [
+        {...last, label: -last.label},
+        {...last, entries: last.entries.map(([id, value]) => [id, value / 2])},
+      ]) {
+        fail(args(write('other', toLibsvm(rows.with(-1, changed)))), 1, /is from other data/)
+      }
+      fail(args(data, '--bias', 1), 1, /other settings \(--bias was unset, and is now 1\)/)
+      fail(args(data, '--blocks', 2), 1, /--blocks was 1/)
+      const bytes = readFileSync(`${checkpoint}/checkpoint`)
+      for (const damaged of [bytes.subarray(0, -4), bytes.with(-100, bytes.at(-100) ^ 1)]) {
+        writeFileSync(`${checkpoint}/checkpoint`, damaged)
+        fail(args(data), 1, /truncated, altered/)
+      }
+    })
+  }
+
+  for (const [name, options] of Object.entries({
+    cocoa: {blocks: 2, tolerance: 1e-10},
+    newton: {solver: 'newton', tolerance: 1e-12},
+    sgd: {solver: 'sgd', batchFraction: 0.5},
+    ftrl: {solver: 'ftrl', epochs: 2, l1: 0},
+  })) {
+    it(`goes on from the saved ${name} sample of version 1`, async () => {
+      const all = {data: fixture('checkpoints/data.libsvm'), model, ...options}
+      await train(all)
+      const expected = await denseWeights(model, 10)
+      cpSync(fixture(`checkpoints/v1-${name}`), checkpoint, {recursive: true})
+      const notes = []
+      await train({...all, checkpoint, onNote: (note) => notes.push(note)})
+      assert.match(notes.join(), /going on from/)
+      assertClose(await denseWeights(model, 10), expected, 1e-4)
+    })
+  }
+})
