@@ -24,9 +24,12 @@ function poll(pid, peaks) {
 }
 
 /** Gives {seconds, peaks, bytes, stdout}. `bytes` sums the peaks, so pages that processes share count once for each. */
-export async function measure([command, ...args], feed) {
+export async function measure([command, ...args], feed, env) {
   const started = performance.now()
-  const child = spawn(command, args.map(String), {stdio: [feed ? 'pipe' : 'ignore', 'pipe', 'inherit']})
+  const child = spawn(command, args.map(String), {
+    stdio: [feed ? 'pipe' : 'ignore', 'pipe', 'inherit'],
+    env: {...process.env, ...env},
+  })
   const peaks = new Map()
   const timer = setInterval(() => poll(child.pid, peaks), POLL_MS)
   let stdout = ''
@@ -38,3 +41,11 @@ export async function measure([command, ...args], feed) {
 }
 
 export const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1]
+
+/** Runs the contenders one after another, `runs` times over. Gives each one's last result, with the median of every number. */
+export async function inTurn(runs, ...contenders) {
+  const results = contenders.map(() => [])
+  for (let run = 0; run < runs; run++) for (const [k, contender] of contenders.entries()) results[k].push(await contender())
+  const middle = (own, [name, value]) => [name, typeof value === 'number' ? median(own.map((result) => result[name])) : value]
+  return results.map((own) => Object.fromEntries(Object.entries(own.at(-1)).map((entry) => middle(own, entry))))
+}

@@ -84,7 +84,7 @@ describe("objectives beside LIBLINEAR's and scikit-learn's", () => {
     for (const [name, rows, weightOf] of [
       ['dna.scale', 2000, () => 1],
       ['dna.scale', 2000, (i) => (i % 5) / 2],
-      ['a9a', 32_561, (i) => (i % 5) / 2],
+      ['a9a', 32_560, (i) => (i % 5) / 2],
     ]) {
       const weights = Array.from({length: rows}, (_, i) => weightOf(i))
       const [expected] = ask([['sklearn', publicData(name), 2, weights]])

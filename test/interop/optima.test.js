@@ -10,6 +10,7 @@ describe('known optima on public data', () => {
     readFileSync(publicData('optima.tsv'), 'utf8')
       .trim()
       .split('\n')
+      .slice(1)
       .map((line) => line.split('\t'))
       .map(([file, loss, penalty, c, objective]) => ({file, loss, penalty, c, objective: Number(objective)}))
 

@@ -1,0 +1,145 @@
+// The comparisons with other tools. Each section yields rows of the table.
+import {execFileSync} from 'node:child_process'
+import {existsSync, readFileSync, renameSync} from 'node:fs'
+
+import {halfspace, inTurn, measure} from './measure.js'
+import {arraysOf, COSTS, judge, LARGE, python, readArray, scratch, warm, workload} from './setup.js'
+import {atLeast, geometricMean, objectives, timesFaster} from './table.js'
+
+export const LIBLINEAR_SOLVERS = {hinge: 3, logistic: 0}
+export const [OURS, THEIRS] = [scratch('ours.model'), scratch('theirs.model')]
+
+/** Adds the seconds of the solver alone, and the rest of the JSON, to the measures. */
+export async function train(data, ...flags) {
+  const measured = await measure([...halfspace, 'train', data, OURS, '-q', '--json', ...flags])
+  const result = JSON.parse(measured.stdout)
+  return {...measured, solve: result.seconds.solve, result}
+}
+
+async function peer(...args) {
+  const env = {SPARK_LOCAL_IP: '127.0.0.1', PYSPARK_PYTHON: python()}
+  const {stdout} = await measure([python(), 'bench/peers.py', ...args], undefined, env)
+  return JSON.parse(stdout.trim().split('\n').at(-1))
+}
+
+const cases = (names) => names.flatMap((name) => Object.keys(LIBLINEAR_SOLVERS).map((loss) => [name, loss]))
+const trainFor = (name, loss) => train(workload(name), '--loss', loss, '-c', COSTS[name], '--format', 'liblinear')
+
+export async function* wholeTraining(runs) {
+  const ratios = []
+  for (const [name, loss] of cases(Object.keys(COSTS))) {
+    const flags = ['-q', '-s', LIBLINEAR_SOLVERS[loss], '-c', COSTS[name]]
+    const [ours, theirs] = await inTurn(
+      runs,
+      () => trainFor(name, loss),
+      () => measure(['liblinear-train', ...flags, workload(name), THEIRS]),
+    )
+    const quality = objectives(await judge(name, OURS, loss), await judge(name, THEIRS, loss))
+    const row = timesFaster(
+      `Train ${name}, ${loss}`,
+      'liblinear-train',
+      ours.seconds,
+      theirs.seconds,
+      LARGE.includes(name) ? 3 : 1,
+      quality,
+    )
+    yield row
+    if (LARGE.includes(name)) ratios.push(row.ratio)
+    const [mine, its] = [ours.bytes / 1e6, theirs.bytes / 1e6]
+    yield {
+      job: '… its peak memory',
+      figures: `${mine.toFixed(0)} / ${its.toFixed(0)} MB`,
+      ...atLeast(its / mine, LARGE.includes(name) ? 1 : undefined),
+    }
+  }
+  yield {job: '**Geometric mean of the large three**', peer: 'liblinear-train', ...atLeast(geometricMean(ratios), 5)}
+}
+
+export async function* solverAlone(runs) {
+  const ratios = []
+  for (const [name, loss] of cases(Object.keys(COSTS))) {
+    const arrays = await arraysOf(name)
+    const [ours, ...peers] = await inTurn(
+      runs,
+      () => trainFor(name, loss),
+      () => peer('liblinear', arrays, LIBLINEAR_SOLVERS[loss], COSTS[name], scratch('weights0')),
+      () => peer('snapml', arrays, loss, COSTS[name], scratch('weights1')),
+    )
+    const k = peers[0].solve <= peers[1].solve ? 0 : 1
+    const names = ['multi-core LIBLINEAR', 'Snap ML']
+    const quality = objectives(await judge(name, OURS, loss), await judge(name, readArray(scratch(`weights${k}`)), loss))
+    const rival = `${names[k]} (${names[1 - k]}: ${peers[1 - k].solve.toFixed(2)} s)`
+    const row = timesFaster(`Solve ${name}, ${loss}`, rival, ours.solve, peers[k].solve, undefined, quality)
+    ratios.push(row.ratio)
+    yield row
+  }
+  yield {job: '**Geometric mean of the solvers alone**', peer: 'the faster', ...atLeast(geometricMean(ratios), 1.5)}
+}
+
+export async function* multiclass(runs) {
+  const [data, flags] = [workload('fashion10'), ['-s', 1, '-c', 0.1]]
+  const [ours, theirs] = await inTurn(
+    runs,
+    () => train(data, ...flags),
+    () => measure(['liblinear-train', '-q', ...flags, data, THEIRS]),
+  )
+  const quality = objectives(
+    await judge('fashion10', OURS, 'squared-hinge', 0.1),
+    await judge('fashion10', THEIRS, 'squared-hinge', 0.1),
+  )
+  yield timesFaster('Train fashion10, `-s 1 -c 0.1`', 'liblinear-train', ours.seconds, theirs.seconds, 8, quality)
+}
+
+export async function* ftrl(runs) {
+  const [data, converted] = [workload('clicks'), scratch('clicks.vw')]
+  if (!existsSync(converted)) {
+    // Its text wants ±1 and a bar, and a value of 1 goes without saying.
+    execFileSync('sh', ['-c', `sed 's/^0 /-1 /; s/ / | /; s/:1\\b//g' "$0" > "$1"`, data, `${converted}.partial`])
+    renameSync(`${converted}.partial`, converted)
+  }
+  const [ours, theirs] = await inTurn(
+    runs,
+    () => train(data, '--solver', 'ftrl'),
+    () => peer('vw', warm(converted)),
+  )
+  yield timesFaster(
+    'One FTRL epoch on clicks',
+    'Vowpal Wabbit',
+    ours.seconds,
+    theirs.total,
+    3,
+    objectives(ours.result.epochLoss[0], theirs.loss),
+  )
+}
+
+export async function* sgd(runs) {
+  const data = workload('news')
+  const flags = ['--solver', 'sgd', '--tolerance', 0, '--format', 'liblinear']
+  const [ours, theirs] = await inTurn(
+    runs,
+    () => train(data, ...flags),
+    () => peer('spark', data, scratch('weights0')),
+  )
+  const c = 1 / (0.01 * ours.result.rows)
+  const quality = objectives(
+    await judge('news', OURS, 'hinge', c),
+    await judge('news', readArray(scratch('weights0')), 'hinge', c),
+  )
+  yield timesFaster('100 SGD iterations on news', 'Spark MLlib, `local[2]`', ours.seconds, theirs.total, 10, quality)
+  yield timesFaster('… without start-up and loading', 'Spark MLlib, `local[2]`', ours.solve, theirs.solve, 3, quality)
+}
+
+export async function* predict(runs) {
+  await trainFor('news', 'hinge')
+  const outputs = [scratch('ours.out'), scratch('theirs.out')]
+  const commands = [[...halfspace, 'predict'], ['liblinear-predict']]
+  const [ours, theirs] = await inTurn(
+    runs,
+    ...commands.map((command, k) => () => measure([...command, workload('news'), OURS, outputs[k]])),
+  )
+  const same = readFileSync(outputs[0]).equals(readFileSync(outputs[1]))
+  yield timesFaster('Predict news.train', 'liblinear-predict', ours.seconds, theirs.seconds, 5, {
+    text: same ? 'same labels' : 'OTHER LABELS',
+    equal: same,
+  })
+}
