@@ -1,16 +1,18 @@
 import {basename} from 'node:path'
 import {DataError, UsageError} from '../errors.js'
-import {withInput} from '../format/data/input.js'
+
 import {checkOutputs, writeOutputs} from '../io/output.js'
 import {Evaluation, type Metrics} from '../metrics/evaluation.js'
 import {type GateOptions, type GateResult, gatesOf, judge} from '../metrics/gates.js'
 import {matchLabels} from '../scoring/label-match.js'
 import type {LineFormat} from '../scoring/lines.js'
 import {Scorer, type ScorerOptions} from '../scoring/scorer.js'
+import {type Model, openEither} from './model.js'
+import {type Data, pathsAmong, withData} from './rows.js'
 
 export interface EvaluateOptions extends ScorerOptions, GateOptions {
-  data: string
-  model: string
+  data: Data
+  model: string | Model
   /** Where to write (truth, prediction) lines. */
   pairs?: string
   /** Pair the truth with scores instead of labels. */
@@ -26,16 +28,17 @@ export interface EvaluateResult extends Metrics {
   passed: boolean
 }
 
+/** Scores a model on labelled rows. */
 export async function evaluate(options: EvaluateOptions): Promise<EvaluateResult> {
   const {data, model} = options
   const bounds = gatesOf(options)
   const outputs = [options.pairs, options.report].filter((path) => path !== undefined)
   if (options.scores && options.pairs === undefined) throw new UsageError('--scores needs --pairs')
-  checkOutputs(outputs, [data, model])
-  const scorer = await Scorer.load(model, options)
+  checkOutputs(outputs, pathsAmong(data, model))
+  const scorer = new Scorer(await openEither(model, options), options)
   const {classifier} = scorer
   const format: LineFormat = {prediction: options.scores ? 'scores' : 'label', withTruth: true}
-  return withInput(data, scorer.readOptions('required'), (input) => {
+  return withData(data, scorer.readOptions('required'), (input) => {
     checkOutputs(outputs, input.files)
     return writeOutputs(outputs, async (opened) => {
       const [pairs, report] = [options.pairs, options.report].map((path) =>
@@ -56,7 +59,7 @@ export async function evaluate(options: EvaluateOptions): Promise<EvaluateResult
       if (report) {
         options.onProgress?.({stage: 'drawing'})
         const {evaluationPage} = await import('../report/evaluation.js')
-        const names = {data: basename(input.name), model: basename(model)}
+        const names = {data: basename(input.name), model: typeof model === 'string' ? basename(model) : 'the model'}
         await report.write(await evaluationPage({names, model: scorer.model, classifier, evaluation, matches, metrics, gates}))
       }
       return {...metrics, gates, passed: gates.every(({passed}) => passed)}

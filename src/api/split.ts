@@ -1,18 +1,21 @@
 import {DataError, UsageError} from '../errors.js'
-import {type Input, withInput} from '../format/data/input.js'
+import type {Input} from '../format/data/input.js'
 import {CR, LF} from '../format/data/lines.js'
 import {readBatches} from '../format/data/read.js'
 import type {LineVisitor} from '../format/data/row-reader.js'
 import type {DataOptions, Piece} from '../format/data/types.js'
 import {checkOutputs, type Output, writeOutputs} from '../io/output.js'
-import type {Observer} from '../observer.js'
+import {canonicalLabel} from '../model/labels.js'
+import {breathe, type Observer} from '../observer.js'
 import {checkRanges, ranges, resolveSeed} from '../ranges.js'
 import {independentSampler, type Sampler, stratifiedSampler} from '../split/samplers.js'
+import {checkRows, type Data, pathsAmong, type Row, type Rows, withData} from './rows.js'
 
 export interface SplitOptions extends DataOptions, Observer {
-  data: string
-  outputs: string[]
-  /** One per output, in any scale. Default: 0.8 and 0.2. */
+  data: Data
+  /** A file for each part. Without them, rows in memory are split into lists. */
+  outputs?: string[]
+  /** One per part, in any scale. Default: 0.8 and 0.2. */
   weights?: number[]
   seed?: number | 'random'
   stratify?: boolean
@@ -20,16 +23,16 @@ export interface SplitOptions extends DataOptions, Observer {
   partitions?: number
 }
 
-export interface SplitResult {
+export interface SplitResult<Part = {path: string; rows: number}> {
   rows: number
-  parts: {path: string; rows: number}[]
+  parts: Part[]
   seed: number
 }
 
 function sharesOf({outputs, weights = [0.8, 0.2]}: SplitOptions): number[] {
-  if (outputs.length < 2) throw new UsageError('split needs two or more outputs')
-  if (weights.length !== outputs.length)
-    throw new UsageError(`${outputs.length} outputs need as many --weights, not ${weights.length}`)
+  const parts = (outputs ?? weights).length
+  if (parts < 2) throw new UsageError('split needs two or more outputs')
+  if (weights.length !== parts) throw new UsageError(`${parts} outputs need as many --weights, not ${weights.length}`)
   const total = weights.reduce((a, b) => a + b)
   if (weights.some((weight) => weight < 0) || !(total > 0 && total < Infinity))
     throw new UsageError('--weights must be 0 or more, and not all 0')
@@ -37,7 +40,7 @@ function sharesOf({outputs, weights = [0.8, 0.2]}: SplitOptions): number[] {
 }
 
 async function samplerFor(
-  input: Input,
+  input: Pick<Input, 'bytes' | 'files'>,
   shares: number[],
   seed: number,
   {sampler = 'seedrandom', stratify, partitions = 2}: SplitOptions,
@@ -70,7 +73,24 @@ async function copyRows(input: Input, sampler: Sampler, outputs: Output[], obser
   return parts.map(({rows}) => rows)
 }
 
-export async function split(options: SplitOptions): Promise<SplitResult> {
+async function listRows(rows: Rows, sampler: Sampler, count: number, options: SplitOptions): Promise<Row[][]> {
+  checkRows(rows)
+  const parts = Array.from({length: count}, (): Row[] => [])
+  const numbers = new Map<string, number>()
+  for await (const row of rows) {
+    if (options.stratify && row.label === undefined) throw new DataError('`stratify` needs a label on every row')
+    const label = canonicalLabel(String(row.label))
+    if (!numbers.has(label)) numbers.set(label, numbers.size)
+    parts[sampler(numbers.get(label)!, '', 0)].push(row)
+    await breathe(options)
+  }
+  return parts
+}
+
+/** Sends each row to one part at random, unchanged and in order. */
+export function split(options: SplitOptions & {outputs: string[]}): Promise<SplitResult>
+export function split<Own extends Row>(options: Omit<SplitOptions, 'data'> & {data: Rows<Own>}): Promise<SplitResult<Own[]>>
+export async function split(options: SplitOptions): Promise<SplitResult<unknown>> {
   const {data, outputs, stratify, inputFormat, labelColumn, zeroBased} = options
   const shares = sharesOf(options)
   const seed = resolveSeed(options.seed)
@@ -78,9 +98,13 @@ export async function split(options: SplitOptions): Promise<SplitResult> {
   checkRanges(options, {partitions: ranges.whole(1)})
   if (stratify && likeSpark) throw new UsageError("--stratify does not go with Spark's samplers")
   if (options.partitions !== undefined && !likeSpark) throw new UsageError('--partitions needs --sampler spark2 or spark3')
-  checkOutputs(outputs, [data])
-
-  return withInput(data, {inputFormat, labelColumn, zeroBased, labels: stratify ? 'required' : 'optional'}, async (input) => {
+  if (!outputs) {
+    if (typeof data === 'string') throw new UsageError('splitting a file needs `outputs`')
+    const parts = await listRows(data, await samplerFor({files: []}, shares, seed, options), shares.length, options)
+    return {rows: parts.reduce((sum, part) => sum + part.length, 0), parts, seed}
+  }
+  checkOutputs(outputs, pathsAmong(data))
+  return withData(data, {inputFormat, labelColumn, zeroBased, labels: stratify ? 'required' : 'optional'}, async (input) => {
     checkOutputs(outputs, input.files)
     const sampler = await samplerFor(input, shares, seed, options)
     return writeOutputs(outputs, async (files) => {

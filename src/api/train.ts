@@ -1,30 +1,25 @@
-import {mkdirSync, statSync} from 'node:fs'
-import {tmpdir} from 'node:os'
-import {basename, join} from 'node:path'
-
-import {HalfspaceError, reasonOf, UsageError} from '../errors.js'
-import {withInput} from '../format/data/input.js'
+import {UsageError} from '../errors.js'
 import type {DataOptions} from '../format/data/types.js'
 import {checkExportable, checkFormatOptions, checkModelOutput, saveModel} from '../format/model/index.js'
 import type {ModelFormat} from '../format/model/names.js'
-import {isHdfs, joinPath} from '../io/hdfs.js'
 import {checkOutputs, writeOutput} from '../io/output.js'
-import {temporary} from '../io/temporary.js'
 import {labelValue} from '../model/labels.js'
 import type {Loss} from '../model/model.js'
 import type {Observer} from '../observer.js'
 import type {TrainingReport} from '../report/training.js'
-import type {Store} from '../training/journal.js'
 import {fromLiblinear} from '../training/liblinear.js'
 import {onlyValidates, type SolverOptions} from '../training/options.js'
 import {biasOf, type Run, type RunResult} from '../training/run.js'
-import {resolveSettings} from '../training/settings.js'
+import {resolveSettings, type Settings} from '../training/settings.js'
+import {withStore} from '../training/store.js'
 import {summaryOf} from '../training/summary.js'
 import {namedWeights, readRowWeights} from '../training/weights.js'
+import type {Model} from './model.js'
+import {type Data, type Label, pathsAmong, withData} from './rows.js'
 
 export interface TrainOptions extends SolverOptions, DataOptions, Observer {
-  data: string
-  /** Default: the base name of `data` with ".model" added. */
+  data: Data
+  /** Where to save the model. Without it, the result holds the model. */
   model?: string
   /** Default: native, or liblinear if `s` is given. */
   format?: ModelFormat
@@ -34,103 +29,87 @@ export interface TrainOptions extends SolverOptions, DataOptions, Observer {
   report?: string
 }
 
-export interface TrainResult extends Omit<RunResult, 'classes' | 'seconds'> {
+export interface TrainResult<Outcome = Model | string | null> extends Omit<RunResult, 'classes' | 'seconds'> {
   loss: Loss
-  classes: (string | number)[]
+  classes: Label[]
   seconds: RunResult['seconds'] & {total: number}
-  /** Where the model was saved; null if the run only cross-validated. */
-  model: string | null
+  /** The model, or where it was saved; null if the run only cross-validated. */
+  model: Outcome
 }
 
-function defaultModelPath(data: string): string {
-  const status = data === '-' ? undefined : statSync(data, {throwIfNoEntry: false})
-  const isStream = data === '-' || /^(\/dev\/|hdfs:\/\/)/.test(data) || (status ? !status.isFile() : /[*?[{]/.test(data))
-  if (isStream) throw new UsageError('MODEL is needed when DATA is not a single local file')
-  return `${basename(data)}.model`
-}
-
-/** Progress goes to `--checkpoint`; on Spark without one, to a file that lasts for the run. */
-async function withStore<Result>({checkpoint, master}: SolverOptions, work: (store?: Store) => Promise<Result>): Promise<Result> {
-  if (checkpoint !== undefined) {
-    try {
-      if (!isHdfs(checkpoint)) mkdirSync(checkpoint, {recursive: true})
-    } catch (error) {
-      throw new HalfspaceError(`cannot make the checkpoint folder ${checkpoint}: ${reasonOf(error)}`)
-    }
-    const path = joinPath(checkpoint, 'checkpoint')
-    checkOutputs([path], [])
-    return work({path, lasting: true})
-  }
-  if (master === undefined) return work()
-  const path = join(tmpdir(), `halfspace-${crypto.randomUUID()}`)
-  return work({path, lasting: false}).finally(temporary(path))
-}
-
-async function writeReport(
-  path: string,
-  result: TrainResult,
-  known: Pick<TrainingReport, 'data' | 'history' | 'tolerance'>,
-): Promise<void> {
-  const {gap, bestC, search: points, crossValidation} = result
-  const search = points && {metric: crossValidation!.metric, bestC: bestC!, points}
-  const {trainingPage} = await import('../report/training.js')
-  const page = await trainingPage({...known, facts: summaryOf(result), measure: gap === null ? 'loss' : 'gap', search})
-  await writeOutput(path, (output) => output.write(page))
-}
-
-export async function train(given: TrainOptions): Promise<TrainResult> {
-  const started = performance.now()
-  const spelled = fromLiblinear(given)
-  const {options, model: resumed} =
-    given.resume === undefined
-      ? {options: spelled}
-      : await (await import('../training/resume.js')).resumeFrom(given.resume, spelled)
-  const {
-    data,
-    report,
-    format = options.s === undefined ? 'native' : 'liblinear',
-    features,
-    inputFormat,
-    labelColumn,
-    zeroBased,
-  } = options
-  const settings = resolveSettings(options)
-  namedWeights(options)
-  checkFormatOptions({format, features})
-  if (data === '-' && options.rowWeights === '-') throw new UsageError('DATA and --row-weights cannot both be standard input')
-
-  const model = onlyValidates(options) ? null : (options.model ?? defaultModelPath(data))
-  if (model === null && options.model !== undefined)
-    options.onNote?.(`cross-validation writes no model, so ${options.model} is left as it is`)
+/** Where the model goes. All that can be refused before the work starts is refused here. */
+function destinationOf(options: TrainOptions, settings: Settings) {
+  const {format = options.s === undefined ? 'native' : 'liblinear', features, report} = options
+  const path = onlyValidates(options) ? undefined : options.model
+  if (path !== options.model) options.onNote?.(`cross-validation writes no model, so ${options.model} is left as it is`)
   const known = {
     solver: settings.solver,
     hasBias: biasOf(options) > 0,
     threshold: options.threshold ?? 0,
     settings: {scale: settings.scale ?? null},
   }
-  const check: Run['check'] = (outline) =>
-    model !== null && checkExportable(format, {...known, labels: outline.labels, scheme: outline.scheme})
-  const checkPaths = (inputs: string[]) => {
-    if (model !== null) checkModelOutput(model, format, inputs)
-    if (report !== undefined)
-      checkOutputs(
-        [report],
-        [...inputs, model, options.resume].filter((path) => typeof path === 'string'),
-      )
+  checkFormatOptions({format, features})
+  const destination = {
+    model: (path ?? null) as TrainResult['model'],
+    checkPaths(inputs: string[]) {
+      if (path !== undefined) checkModelOutput(path, format, inputs)
+      if (report !== undefined) checkOutputs([report], pathsAmong(...inputs, path, options.resume))
+    },
+    check: (({labels, scheme}) => path !== undefined && checkExportable(format, {...known, labels, scheme})) as Run['check'],
+    save: (async (stream) => {
+      if (path !== undefined) await saveModel(path, stream, {...options, format})
+      else destination.model = await (await import('./model.js')).holdModel(stream, options)
+    }) as Run['save'],
   }
-  if (model !== null) checkExportable(format, known)
-  checkPaths(typeof options.rowWeights === 'string' ? [data, options.rowWeights] : [data])
+  if (path !== undefined) checkExportable(format, known)
+  destination.checkPaths(pathsAmong(options.data, options.rowWeights))
+  return destination
+}
+
+async function writeReport(
+  path: string,
+  result: TrainResult,
+  settings: Settings,
+  known: Pick<TrainingReport, 'data' | 'history'>,
+) {
+  const {gap, bestC, search: points, crossValidation} = result
+  const search = points && {metric: crossValidation!.metric, bestC: bestC!, points}
+  const tolerance = gap !== null && 'tolerance' in settings ? settings.tolerance : undefined
+  const {trainingPage} = await import('../report/training.js')
+  const page = await trainingPage({...known, facts: summaryOf(result), measure: gap === null ? 'loss' : 'gap', tolerance, search})
+  await writeOutput(path, (output) => output.write(page))
+}
+
+type MakesModel = {findC?: false} & ({folds?: undefined} | {searchC: true})
+
+/** Trains a linear classifier, or cross-validates one. */
+export function train(options: TrainOptions & MakesModel & {model: string}): Promise<TrainResult<string>>
+export function train(options: TrainOptions & MakesModel & {model?: undefined}): Promise<TrainResult<Model>>
+export function train(options: TrainOptions): Promise<TrainResult>
+export async function train(given: TrainOptions): Promise<TrainResult> {
+  const started = performance.now()
+  const secondsSince = (ago = 0) => (performance.now() - ago - started) / 1000
+  given.signal?.throwIfAborted()
+  const spelled = fromLiblinear(given)
+  const {options, model: resumed} =
+    given.resume === undefined
+      ? {options: spelled}
+      : await (await import('../training/resume.js')).resumeFrom(given.resume, spelled)
+  const {data, report, inputFormat, labelColumn, zeroBased} = options
+  const settings = resolveSettings(options)
+  namedWeights(options)
+  if (data === '-' && options.rowWeights === '-') throw new UsageError('DATA and --row-weights cannot both be standard input')
+  const destination = destinationOf(options, settings)
   const rowWeights = options.rowWeights === undefined ? undefined : await readRowWeights(options.rowWeights)
 
   const history: TrainingReport['history'] = []
-  const record: Run['record'] = (series, value, ago) =>
-    history.push({series, value, seconds: (performance.now() - ago - started) / 1000})
+  const record: Run['record'] =
+    report === undefined ? undefined : (series, value, ago) => history.push({series, value, seconds: secondsSince(ago)})
   const dim = settings.solver === 'ftrl' && settings.dim > 0 ? settings.dim : undefined
   const reading = {inputFormat, labelColumn, zeroBased, dim, columns: resumed?.info.columns, training: true}
-  const ran = await withInput(data, {...reading, labels: 'required'}, (input) =>
-    withStore(options, async (store) => {
-      checkPaths(input.files)
-      const save: Run['save'] = (stream) => saveModel(model!, stream, {...options, format})
+  return withData(data, {...reading, labels: 'required'}, async (input) => {
+    destination.checkPaths(input.files)
+    const {solver, classes, seconds, ...rest} = await withStore(options, async (store) => {
       const run: Run = {
         input,
         options,
@@ -138,29 +117,23 @@ export async function train(given: TrainOptions): Promise<TrainResult> {
         rowWeights,
         resumed,
         store,
-        check,
-        save,
-        record: report === undefined ? undefined : record,
+        record,
+        check: destination.check,
+        save: destination.save,
       }
       return settings.solver === 'ftrl'
         ? (await import('../training/streaming.js')).trainStreaming(run, settings)
         : (await import('../training/batch.js')).trainInMemory(run, settings)
-    }),
-  )
-  const {solver, classes, seconds, ...rest} = ran
-  const result = {
-    solver,
-    loss: settings.loss,
-    classes: classes.map(labelValue),
-    ...rest,
-    seconds: {...seconds, total: (performance.now() - started) / 1000},
-    model,
-  }
-  if (report !== undefined)
-    await writeReport(report, result, {
-      data,
-      history,
-      tolerance: settings.solver === 'ftrl' || settings.solver === 'sgd' ? undefined : settings.tolerance,
     })
-  return result
+    const result = {
+      solver,
+      loss: settings.loss,
+      classes: classes.map(labelValue),
+      ...rest,
+      seconds: {...seconds, total: secondsSince()},
+      model: destination.model,
+    }
+    if (report !== undefined) await writeReport(report, result, settings, {data: input.name, history})
+    return result
+  })
 }

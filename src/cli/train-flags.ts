@@ -5,7 +5,7 @@ import {MODEL_FORMATS} from '../format/model/names.js'
 import {canonicalLabel} from '../model/labels.js'
 import {LOSSES, PENALTIES} from '../model/model.js'
 import {checkSolverNumber} from '../training/liblinear.js'
-import {METRICS, PRESETS, SOLVERS} from '../training/options.js'
+import {MERGES, METRICS, MULTICLASS, PRESETS, SCALES, SOLVERS} from '../training/options.js'
 import {clusterFlags} from './cluster-flags.js'
 import {dataFlags, inGroup, numberFlag, parseNumber, seedFlag, workersFlag} from './flags.js'
 
@@ -51,13 +51,13 @@ export const trainFlags = {
     bias: numberFlag({char: 'B', helpValue: 'B', summary: 'Add a regularised constant feature of this value. Default: none.'}),
     'free-bias': Flags.boolean({char: 'R', summary: 'Leave the bias out of the penalty. Not for hinge loss.'}),
     scale: Flags.option({
-      options: ['maxabs', 'std'] as const,
+      options: SCALES,
       summary: 'Train on rescaled features, and fold the scale into the weights.',
     })(),
     threshold: number('T', 'A row is positive if its score exceeds this. Default: 0.'),
     'positive-label': Flags.string({helpValue: 'L', summary: 'The label of a positive score. Default: the greater of two.'}),
     multiclass: Flags.option({
-      options: ['ovr', 'softmax'] as const,
+      options: MULTICLASS,
       summary: 'For three or more labels. Default: ovr. softmax needs logistic loss.',
     })(),
     'class-weight': Flags.string({helpValue: 'balanced|L=W,…', summary: "Scale the loss of each class's rows."}),
@@ -84,7 +84,7 @@ export const trainFlags = {
     stepsize: number('S', "For cocoa, the share of each round to keep; for sgd, the first round's step. Default: 1."),
     'local-iterations': number('N', 'cocoa: SDCA steps per block and round. Default: one pass.'),
     merge: Flags.option({
-      options: ['auto', 'average', 'add'] as const,
+      options: MERGES,
       summary: 'cocoa: tuned (the default), CoCoA or CoCoA+.',
     })(),
     'batch-fraction': number('F', 'sgd: the share of the rows drawn each round. Default: 1.'),

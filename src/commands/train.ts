@@ -1,11 +1,16 @@
+import {statSync} from 'node:fs'
+import {basename} from 'node:path'
+
 import {Args} from '@oclif/core'
 
-import type {TrainResult} from '../api/train.js'
+import type {TrainOptions, TrainResult} from '../api/train.js'
 import {BaseCommand} from '../cli/base-command.js'
 import {camelCased, dataArgument} from '../cli/flags.js'
 import {table} from '../cli/text.js'
 import {parseWeights, trainFlags, withLiblinearSpellings} from '../cli/train-flags.js'
+import {UsageError} from '../errors.js'
 import {generalNumber} from '../format/general-number.js'
+import {onlyValidates} from '../training/options.js'
 import {summaryOf} from '../training/summary.js'
 
 const METRIC_NAMES = {accuracy: 'Accuracy', auc: 'AUC', f1: 'F1', logLoss: 'Log Loss'}
@@ -18,6 +23,13 @@ function finding({crossValidation, bestC}: TrainResult): string | undefined {
   return bestC === undefined
     ? `Cross Validation ${METRIC_NAMES[metric]} = ${figure}`
     : `Best C = ${generalNumber(bestC)}  CV ${metric} = ${figure}`
+}
+
+function defaultModelPath(data: string): string {
+  const status = data === '-' ? undefined : statSync(data, {throwIfNoEntry: false})
+  const isStream = data === '-' || /^(\/dev\/|hdfs:\/\/)/.test(data) || (status ? !status.isFile() : /[*?[{]/.test(data))
+  if (isStream) throw new UsageError('MODEL is needed when DATA is not a single local file')
+  return `${basename(data)}.model`
 }
 
 export default class Train extends BaseCommand {
@@ -50,10 +62,13 @@ export default class Train extends BaseCommand {
     if (args.model !== undefined) this.refuseStandardOutput(args.model, 'the model')
     if (flags.report !== undefined) this.refuseStandardOutput(flags.report, '--report')
     const named = flags['class-weight']
-    const classWeight = named === undefined || named === 'balanced' ? named : parseWeights(named.split(','), 'classWeight', false)
+    const classWeight: TrainOptions['classWeight'] =
+      named === undefined || named === 'balanced' ? named : parseWeights(named.split(','), 'classWeight', false)
     const w = flags.w && parseWeights(flags.w, 'w', true)
+    const options: Omit<TrainOptions, 'data'> = {...camelCased(flags), classWeight, w}
+    const model = args.model ?? (onlyValidates(options) ? undefined : defaultModelPath(args.data))
     const {train} = await import('../api/train.js')
-    const result = await this.observe(flags, (observer) => train({...args, ...camelCased(flags), classWeight, w, ...observer}))
+    const result = await this.observe(flags, (observer) => train({...options, data: args.data, model, ...observer}))
     this.print(flags, result, () => [!flags.quiet && table(summaryOf(result)), finding(result)].filter(Boolean).join('\n'))
   }
 }

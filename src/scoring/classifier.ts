@@ -1,3 +1,4 @@
+import {ModelError} from '../errors.js'
 import {compareLabels} from '../model/labels.js'
 import {type ModelInfo, vectorCount} from '../model/model.js'
 
@@ -17,6 +18,13 @@ export class Classifier {
 
   get hasProbabilities(): boolean {
     return this.info.loss === 'logistic' || this.info.calibration !== undefined
+  }
+
+  needProbabilities(name: string): void {
+    if (this.hasProbabilities) return
+    throw new ModelError(
+      `${name} has ${this.info.loss} loss, which gives no probabilities; use --scores, or train with --calibrate or --loss logistic`,
+    )
   }
 
   /** Calls `visit` with each row's scores, which hold until it returns. */

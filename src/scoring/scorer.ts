@@ -5,7 +5,7 @@ import {UsageError} from '../errors.js'
 import type {Input} from '../format/data/input.js'
 import {settleTallies, type Tally} from '../format/data/tally.js'
 import type {DataOptions, Piece, ReadOptions} from '../format/data/types.js'
-import {type OpenedModel, openModel} from '../format/model/index.js'
+import type {OpenedModel} from '../format/model/index.js'
 import {breathe, type Observer} from '../observer.js'
 import {checkRanges, ranges} from '../ranges.js'
 import {MAX_WORKERS, type Placement, type Team, withTeam} from '../transport/team.js'
@@ -27,19 +27,17 @@ const PIECES_PER_CALL = 8
 const CALLS_IN_FLIGHT = 3
 
 export class Scorer {
-  static async load(path: string, options: ScorerOptions): Promise<Scorer> {
+  readonly classifier: Classifier
+
+  constructor(
+    readonly model: OpenedModel,
+    private readonly options: ScorerOptions,
+  ) {
     checkRanges(options, {threshold: ranges.finite, workers: ranges.whole(0, MAX_WORKERS)})
-    const model = await openModel(path, options)
     if (options.threshold !== undefined && model.info.scheme !== 'binary')
       throw new UsageError('--threshold needs a model of two classes')
-    return new Scorer(model, new Classifier({...model.info, threshold: options.threshold ?? model.info.threshold}), options)
+    this.classifier = new Classifier({...model.info, threshold: options.threshold ?? model.info.threshold})
   }
-
-  private constructor(
-    readonly model: OpenedModel,
-    readonly classifier: Classifier,
-    private readonly options: ScorerOptions,
-  ) {}
 
   /** How to read data for this model. */
   readOptions(labels: ReadOptions['labels']): ReadOptions {

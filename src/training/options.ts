@@ -1,5 +1,5 @@
 import type {Scale} from '../dataset/scaling.js'
-import type {Loss, Penalty} from '../model/model.js'
+import {type Loss, LOSSES, PENALTIES, type Penalty} from '../model/model.js'
 import type {CocoaSettings} from '../solvers/cocoa/schedule.js'
 import type {FtrlSettings} from '../solvers/ftrl/settings.js'
 import type {Placement} from '../transport/team.js'
@@ -7,6 +7,21 @@ import type {Placement} from '../transport/team.js'
 export const SOLVERS = ['auto', 'cocoa', 'newton', 'sgd', 'ftrl'] as const
 export const PRESETS = ['flink', 'spark', 'angel'] as const
 export const METRICS = ['accuracy', 'auc', 'f1', 'logLoss'] as const
+export const MERGES = ['auto', 'average', 'add'] as const
+export const SCALES = ['maxabs', 'std'] as const
+export const MULTICLASS = ['ovr', 'softmax'] as const
+
+/** The options that take one of a few words. */
+export const CHOICES = {
+  solver: SOLVERS,
+  preset: PRESETS,
+  loss: LOSSES,
+  penalty: PENALTIES,
+  merge: MERGES,
+  scale: SCALES,
+  multiclass: MULTICLASS,
+  metric: METRICS,
+}
 
 export type Metric = (typeof METRICS)[number]
 

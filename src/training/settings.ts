@@ -2,14 +2,14 @@
 import type {Scale} from '../dataset/scaling.js'
 import {UsageError} from '../errors.js'
 import type {Loss, Penalty} from '../model/model.js'
-import {checkRanges, flagOf, type Range, ranges, resolveSeed} from '../ranges.js'
+import {checkChoices, checkRanges, flagOf, type Range, ranges, resolveSeed} from '../ranges.js'
 import type {CocoaSettings} from '../solvers/cocoa/schedule.js'
 import {FTRL_DEFAULTS, type FtrlSettings} from '../solvers/ftrl/settings.js'
 import type {NewtonSettings} from '../solvers/newton/index.js'
 import type {SgdSettings} from '../solvers/sgd.js'
 import {MAX_WORKERS} from '../transport/team.js'
 import {DEFAULT_TOLERANCE} from './liblinear.js'
-import type {PRESETS, SolverOptions} from './options.js'
+import {CHOICES, type PRESETS, type SolverOptions} from './options.js'
 
 type Solver = Exclude<SolverOptions['solver'], 'auto' | undefined>
 
@@ -220,6 +220,7 @@ function checkCombination(options: SolverOptions, {solver, loss}: Settings): voi
 
 export function resolveSettings(options: SolverOptions): Settings {
   checkRanges(options, limits)
+  checkChoices(options, CHOICES)
   const preset = options.preset && presets[options.preset]
   const solver = chosenSolver(options) ?? autoSolver(options)
   if (preset && preset.solver !== solver)

@@ -6,7 +6,7 @@ export function summaryOf(result: TrainResult): [string, string][] {
   const rounds =
     result.solver === 'ftrl' ? `${result.rounds} epochs` : `${result.rounds} rounds${result.converged ? ', converged' : ''}`
   const rows: [string, string | false | null | undefined][] = [
-    ['model', result.model],
+    ['model', typeof result.model === 'string' && result.model],
     ['data', `${result.rows} rows, ${result.features} features, classes ${result.classes.join(', ')}`],
     ['solver', `${result.solver}, ${result.loss} loss, ${rounds}`],
     [

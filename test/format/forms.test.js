@@ -3,7 +3,7 @@ import {spawnSync} from 'node:child_process'
 import {existsSync, mkdirSync, readFileSync, truncateSync} from 'node:fs'
 import {gzipSync} from 'node:zlib'
 import {predict} from '../../dist/api/predict.js'
-import {train} from '../../dist/api/train.js'
+import {train} from 'halfspace'
 import {bin, fail, fixture, scratch, succeed} from '../support/cli.js'
 
 const clean = readFileSync(fixture('input/clean.libsvm'), 'utf8')

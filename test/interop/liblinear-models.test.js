@@ -3,7 +3,7 @@ import {readFileSync} from 'node:fs'
 import {convert} from '../../dist/api/convert.js'
 import {predict} from '../../dist/api/predict.js'
 import {train} from '../../dist/api/train.js'
-import {loadModel} from '../../dist/format/model/index.js'
+import {loadWeights} from '../support/models.js'
 import {assertClose, scratch} from '../support/cli.js'
 import {needCommand, needPublicData, peer, publicData} from './peers.js'
 
@@ -58,7 +58,7 @@ describe('LIBLINEAR models against LIBLINEAR', () => {
           await convert({model: path('model'), out: path('native'), format: 'native'})
           await convert({model: path('native'), out: path('again'), format: 'liblinear'})
           assert.deepEqual(theirs(data, path('again')), labels)
-          assert.deepEqual(await loadModel(path('again')), await loadModel(path('model')))
+          assert.deepEqual(await loadWeights(path('again')), await loadWeights(path('model')))
         }
       })
     }
@@ -77,14 +77,14 @@ describe('LIBLINEAR models against LIBLINEAR', () => {
 
   it('reads a model of one class', async () => {
     peer('liblinear-train', ['-q', write('one', '7 1:1\n7 2:-1\n'), path('model')])
-    const {info} = await loadModel(path('model'))
+    const {info} = await loadWeights(path('model'))
     assert.deepEqual([info.scheme, info.labels], ['ovr', ['7']])
   })
 
   it('refuses the regression models by name', async () => {
     for (const solver of [11, 12, 13]) {
       peer('liblinear-train', ['-q', '-s', solver, publicData('heart_scale'), path('model')])
-      await assert.rejects(loadModel(path('model')), /regression model/)
+      await assert.rejects(loadWeights(path('model')), /regression model/)
     }
   })
 })

@@ -45,6 +45,25 @@ describe('the package', () => {
     halfspace('convert', 'model', 'spark', '--format', 'spark')
     assert.equal(JSON.parse(halfspace('inspect', 'spark', '--json')).format, 'spark')
     assert.match(halfspace('--help'), /autocomplete[^]*train/)
+
+    cpSync(join(checkout, 'examples/library.ts'), join(cwd, 'library.mts'))
+    peer(
+      join(checkout, 'node_modules/.bin/tsc'),
+      [
+        '--strict',
+        '--module',
+        'nodenext',
+        '--target',
+        'es2022',
+        '--typeRoots',
+        join(checkout, 'node_modules/@types'),
+        '--types',
+        'node',
+        'library.mts',
+      ],
+      {cwd},
+    )
+    assert.match(peer(process.execPath, ['library.mjs'], {cwd}), /^accuracy 1\nspam with probability 0\.9/)
   }
 
   it('works from a tarball, which runs no script and holds only what is built', () => {

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict'
 import {existsSync, readFileSync} from 'node:fs'
-import {train} from '../../dist/api/train.js'
+import {train} from 'halfspace'
 import {assertClose, fail, fixture, json, scratch, succeed} from '../support/cli.js'
 import {makeRows, readModel, toLibsvm, withBias} from '../support/models.js'
 

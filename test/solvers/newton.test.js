@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict'
 import {readFileSync} from 'node:fs'
 
-import {train} from '../../dist/api/train.js'
+import {train} from 'halfspace'
 import {assertClose, scratch} from '../support/cli.js'
 import {denseVectors, denseWeights, dot, makeRows, readModel, toLibsvm, withBias} from '../support/models.js'
 import {gradientOf, lossOf, objective, penaltyOf} from '../support/objective.js'

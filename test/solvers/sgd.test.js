@@ -1,5 +1,5 @@
 import seedrandom from 'seedrandom'
-import {train} from '../../dist/api/train.js'
+import {train} from 'halfspace'
 import {assertClose, fail, scratch} from '../support/cli.js'
 import {addTo, denseWeights, dot, makeRows, toLibsvm, withBias} from '../support/models.js'
 

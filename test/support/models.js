@@ -1,6 +1,13 @@
+import {collect} from '../../dist/format/model/chunks.js'
 import {openModel} from '../../dist/format/model/index.js'
 
 export {makeRows, toLibsvm} from '../../examples/make-data.js'
+
+/** A model's info with all its ids, weights and state. */
+export async function loadWeights(path, observer = {}) {
+  const model = await openModel(path, observer)
+  return collect(model, observer, model.count)
+}
 
 /** A two-class model's info, and its weights by id as text. */
 export async function readModel(path) {

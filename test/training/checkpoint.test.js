@@ -4,7 +4,7 @@ import {once} from 'node:events'
 import {cpSync, existsSync, readFileSync, rmSync, writeFileSync} from 'node:fs'
 import {setTimeout} from 'node:timers/promises'
 
-import {train} from '../../dist/api/train.js'
+import {train} from 'halfspace'
 import {Journal} from '../../dist/training/journal.js'
 import {assertClose, bin, fail, fixture, scratch, succeed} from '../support/cli.js'
 import {denseWeights, makeRows, toLibsvm} from '../support/models.js'

@@ -3,7 +3,7 @@ import {existsSync, readFileSync} from 'node:fs'
 
 import fc from 'fast-check'
 
-import {train} from '../../dist/api/train.js'
+import {train} from 'halfspace'
 import {areas} from '../../dist/metrics/areas.js'
 import {fitSigmoid} from '../../dist/training/calibration.js'
 import {assignFolds} from '../../dist/training/cross-validation.js'

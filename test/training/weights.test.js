@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict'
 
-import {train} from '../../dist/api/train.js'
+import {train} from 'halfspace'
 import {assertClose, fail, json, scratch, succeed} from '../support/cli.js'
 import {denseVectors, denseWeights, makeRows, toLibsvm} from '../support/models.js'
 import {objective} from '../support/objective.js'

@@ -3,7 +3,7 @@ import {ModelError, UsageError} from '../../errors.js'
 import {checkOutputs, isStandardOutput, restoreFolder} from '../../io/output.js'
 import type {Model, ModelInfo, ModelStream} from '../../model/model.js'
 import type {Observer} from '../../observer.js'
-import {chunksToSave, collect} from './chunks.js'
+import {chunksToSave} from './chunks.js'
 import {detectFormat} from './detect.js'
 import {checkExportable, checkFormatOptions, reportChanges} from './exportable.js'
 import {HEAD_BYTES, listFolder, ModelFile} from './file.js'
@@ -44,12 +44,6 @@ export async function openModel(path: string, observer: Observer = {}): Promise<
   const file = await ModelFile.open(path, (head) => detectFormat(path, head))
   const reader = await FILE_READERS[detectFormat(path, await file.read(0, HEAD_BYTES))]()
   return reader.open(file, observer)
-}
-
-/** Reads a whole model of any format into memory. */
-export async function loadModel(path: string, observer: Observer = {}): Promise<Model> {
-  const model = await openModel(path, observer)
-  return collect(model, observer, model.count)
 }
 
 /** Refuses, before any work, a path that a model of this format cannot or must not be written to. */

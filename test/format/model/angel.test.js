@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict'
 import {readFileSync} from 'node:fs'
-import {checkExportable, loadModel, openModel, saveModel} from '../../../dist/format/model/index.js'
+import {checkExportable, openModel, saveModel} from '../../../dist/format/model/index.js'
+import {loadWeights} from '../../support/models.js'
 import {scratch} from '../../support/cli.js'
 import {entriesOf, ftrlModel, listener, model, modelError, roundTrip} from './models.js'
 
@@ -48,7 +49,7 @@ describe('Angel models', () => {
   })
 
   it('joins rows that lie apart, in any order', async () => {
-    const loaded = await loadModel(
+    const loaded = await loadWeights(
       write('apart', '0,7,-32.0\r\n0,18446744073709551615,2.2E1\r\n\r\n1,5,9\r\n1,-1,1\r\n1,7,4.0\r\n'),
     )
     assert.deepEqual(entriesOf(loaded), [
@@ -71,7 +72,7 @@ describe('Angel models', () => {
   it('warns of an SVM, and of a last line that may be cut', async () => {
     const heard = listener()
     await saveModel(path('out'), model([[1, 1]]), {format: 'angel', ...heard})
-    await loadModel(write('cut', '1,0.5\n2,0.2'), heard)
+    await loadWeights(write('cut', '1,0.5\n2,0.2'), heard)
     assert.match(heard.warnings, /hinge loss.*\n.*may be truncated/)
   })
 
@@ -89,7 +90,7 @@ describe('Angel models', () => {
     ['3,0,0\n3,1,1\n3,2,1\n3,3,1\n', /alpha \(above 0\)/],
   ]
   for (const [content, message] of broken) {
-    it(`refuses ${JSON.stringify(content)}`, () => assert.rejects(loadModel(write('broken', content)), modelError(message)))
+    it(`refuses ${JSON.stringify(content)}`, () => assert.rejects(loadWeights(write('broken', content)), modelError(message)))
   }
 
   it('refuses a state that would not give the weights back', async () => {

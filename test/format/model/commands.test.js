@@ -4,7 +4,8 @@ import {existsSync, readFileSync} from 'node:fs'
 import fc from 'fast-check'
 import {convert} from '../../../dist/api/convert.js'
 import {inspect} from '../../../dist/api/inspect.js'
-import {loadModel, saveModel} from '../../../dist/format/model/index.js'
+import {saveModel} from '../../../dist/format/model/index.js'
+import {loadWeights} from '../../support/models.js'
 import {strongestWeights} from '../../../dist/model/strongest.js'
 import {bin, fail, fixture, json, scratch, succeed} from '../../support/cli.js'
 import {entriesOf, ftrlModel, model} from './models.js'
@@ -95,7 +96,7 @@ describe('convert', () => {
       assert.deepEqual(await convert({model: path(from), out: path(format), format}), {from, format, out: path(format)})
       from = format
     }
-    assert.deepEqual(entriesOf(await loadModel(path('native'))), entriesOf({...first, state: undefined}))
+    assert.deepEqual(entriesOf(await loadWeights(path('native'))), entriesOf({...first, state: undefined}))
   })
 
   it('writes to standard output, with notes and warnings beside it', () => {

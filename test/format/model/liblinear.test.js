@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict'
 import {existsSync, readFileSync} from 'node:fs'
-import {loadModel, saveModel} from '../../../dist/format/model/index.js'
+import {saveModel} from '../../../dist/format/model/index.js'
+import {loadWeights} from '../../support/models.js'
 import {scratch} from '../../support/cli.js'
 import {entriesOf, listener, model, modelError, roundTrip} from './models.js'
 
@@ -10,7 +11,7 @@ const text = (solver, labels, width, bias, weights) =>
 
 describe('LIBLINEAR models', () => {
   const {path, write} = scratch()
-  const load = (content) => loadModel(write('in', content))
+  const load = (content) => loadWeights(write('in', content))
   const exported = async (saved, options) => {
     await saveModel(path('out'), saved, {format: 'liblinear', ...options})
     return readFileSync(path('out'), 'utf8')

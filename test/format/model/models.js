@@ -1,5 +1,6 @@
 // Small models for tests, and a plain way to score them.
-import {loadModel, saveModel} from '../../../dist/format/model/index.js'
+import {saveModel} from '../../../dist/format/model/index.js'
+import {loadWeights} from '../../support/models.js'
 
 export const FTRL_DEFAULTS = {alpha: 0.1, beta: 1, l1: 1, l2: 1}
 
@@ -54,7 +55,7 @@ export function listener() {
 
 export async function roundTrip(path, saved, format, options = {}) {
   await saveModel(path, saved, {format, ...options})
-  return loadModel(path, options)
+  return loadWeights(path, options)
 }
 
 /** For `assert.rejects` and `assert.throws`. */

@@ -2,7 +2,8 @@ import assert from 'node:assert/strict'
 import {readFileSync, writeFileSync} from 'node:fs'
 import {join} from 'node:path'
 import fc from 'fast-check'
-import {loadModel, saveModel} from '../../../dist/format/model/index.js'
+import {saveModel} from '../../../dist/format/model/index.js'
+import {loadWeights} from '../../support/models.js'
 import {scratch} from '../../support/cli.js'
 import {ftrlModel, model} from './models.js'
 
@@ -48,7 +49,7 @@ describe('mutated model files', () => {
       const property = fc.asyncProperty(editsWithin(original.length), async (edits) => {
         const bytes = edits.reduce(edited, original)
         writeFileSync(file, bytes)
-        const outcome = await loadModel(path(format)).catch((error) => error)
+        const outcome = await loadWeights(path(format)).catch((error) => error)
         if (outcome instanceof Error) {
           assert.equal(outcome.name, 'ModelError', outcome.stack)
           assert.doesNotMatch(outcome.message, /\p{Cc}/u)

@@ -3,7 +3,8 @@ import {createHash} from 'node:crypto'
 import {existsSync, readFileSync} from 'node:fs'
 import {gzipSync} from 'node:zlib'
 import fc from 'fast-check'
-import {loadModel, openModel, saveModel} from '../../../dist/format/model/index.js'
+import {openModel, saveModel} from '../../../dist/format/model/index.js'
+import {loadWeights} from '../../support/models.js'
 import {fixture, scratch} from '../../support/cli.js'
 import {entriesOf, ftrlModel, model, modelError, roundTrip} from './models.js'
 import {SAMPLES} from './samples.js'
@@ -37,7 +38,7 @@ describe('native models', () => {
 
   for (const [name, sample] of Object.entries(SAMPLES)) {
     it(`opens the saved sample ${name} exactly, and would save the same bytes`, async () => {
-      assert.deepEqual(await loadModel(fixture(`models/${name}`)), sample)
+      assert.deepEqual(await loadWeights(fixture(`models/${name}`)), sample)
       await saveModel(path(name), sample, native)
       assert.deepEqual(readFileSync(path(name)), readFileSync(fixture(`models/${name}`)))
     })
@@ -54,7 +55,7 @@ describe('native models', () => {
 
   it('follows the documented layout', async () => {
     const {info} = model([])
-    assert.deepEqual(await loadModel(write('hand', handMade(JSON.stringify(info), [[-7, 0.5]]))), model([[-7, 0.5]]))
+    assert.deepEqual(await loadWeights(write('hand', handMade(JSON.stringify(info), [[-7, 0.5]]))), model([[-7, 0.5]]))
   })
 
   it('gives the same bytes however the entries were chunked and the info was ordered', async () => {
@@ -95,20 +96,20 @@ describe('native models', () => {
   it('refuses every truncation, every changed byte and any addition', async () => {
     const bytes = readFileSync(fixture('models/v1-ftrl.model'))
     for (let at = 1; at < bytes.length; at++) {
-      await assert.rejects(loadModel(write('cut', bytes.subarray(0, at))), modelError(/truncated/), `cut at ${at}`)
+      await assert.rejects(loadWeights(write('cut', bytes.subarray(0, at))), modelError(/truncated/), `cut at ${at}`)
       const changed = bytes.map((byte, i) => (i === at ? byte ^ 0x10 : byte))
-      await assert.rejects(loadModel(write('changed', changed)), modelError(/altered|not a model/), `byte ${at}`)
+      await assert.rejects(loadWeights(write('changed', changed)), modelError(/altered|not a model/), `byte ${at}`)
     }
-    await assert.rejects(loadModel(write('twice', Buffer.concat([bytes, bytes]))), modelError(/altered/))
+    await assert.rejects(loadWeights(write('twice', Buffer.concat([bytes, bytes]))), modelError(/altered/))
   })
 
   it('refuses a newer version by name', async () => {
-    await assert.rejects(loadModel(write('new', 'halfspace-model 2\n')), modelError(/version 2, newer .* Upgrade/))
+    await assert.rejects(loadWeights(write('new', 'halfspace-model 2\n')), modelError(/version 2, newer .* Upgrade/))
   })
 
   it('checks sizes and fields even where the checksums hold', async () => {
     const header = (fields) => JSON.stringify({...model([]).info, ...fields})
-    const refused = (bytes, message) => assert.rejects(loadModel(write('crafted', bytes)), modelError(message))
+    const refused = (bytes, message) => assert.rejects(loadWeights(write('crafted', bytes)), modelError(message))
     await refused(handMade(header(), [[1, 1]], 2 ** 31), /count at byte/)
     await refused(handMade(header(), [[1, NaN]]), /weight of id 1 is NaN/)
     await refused(handMade('{'), /not JSON/)
@@ -166,16 +167,16 @@ describe('what is not a model', () => {
   }
   for (const [kind, content] of Object.entries(data)) {
     it(`says that ${kind} data may be swapped with the model`, () =>
-      assert.rejects(loadModel(write('data', content)), modelError(/DATA and MODEL may be swapped/)))
+      assert.rejects(loadWeights(write('data', content)), modelError(/DATA and MODEL may be swapped/)))
   }
 
   it('names a folder of data, an empty file, a missing file and a LIBSVM model', async () => {
-    await assert.rejects(loadModel(path()), modelError(/a folder, but not a Spark model.*swapped/))
-    await assert.rejects(loadModel(write('empty', '')), modelError(/is empty/))
-    await assert.rejects(loadModel(path('absent')), modelError(/absent: no such file/))
-    await assert.rejects(loadModel(write('svm', 'svm_type c_svc\n')), modelError(/LIBSVM model/))
+    await assert.rejects(loadWeights(path()), modelError(/a folder, but not a Spark model.*swapped/))
+    await assert.rejects(loadWeights(write('empty', '')), modelError(/is empty/))
+    await assert.rejects(loadWeights(path('absent')), modelError(/absent: no such file/))
+    await assert.rejects(loadWeights(write('svm', 'svm_type c_svc\n')), modelError(/LIBSVM model/))
   })
 
   it('gives up on an endless device after its first bytes', () =>
-    assert.rejects(loadModel('/dev/zero'), modelError(/binary file/)))
+    assert.rejects(loadWeights('/dev/zero'), modelError(/binary file/)))
 })

@@ -1,7 +1,8 @@
 import assert from 'node:assert/strict'
 import {existsSync, mkdirSync, readFileSync, rmSync} from 'node:fs'
 import {parquetReadObjects} from 'hyparquet'
-import {checkModelOutput, loadModel, saveModel} from '../../../dist/format/model/index.js'
+import {checkModelOutput, saveModel} from '../../../dist/format/model/index.js'
+import {loadWeights} from '../../support/models.js'
 import {assertClose, scratch} from '../../support/cli.js'
 import {entriesOf, listener, model, modelError, roundTrip} from './models.js'
 
@@ -106,19 +107,19 @@ describe('Spark models', () => {
     it(`refuses metadata with ${JSON.stringify(change)}`, async () => {
       await save(model([[1, 1]]))
       write(`out/${METADATA}`, JSON.stringify({...metadata(), ...change}))
-      await assert.rejects(loadModel(path('out')), modelError(message))
+      await assert.rejects(loadWeights(path('out')), modelError(message))
     })
   }
 
   it('refuses data that is cut, missing or doubled, and a part given for the whole', async () => {
     await save(model([[1, 1]]))
     const bytes = readFileSync(path(`out/${DATA}`))
-    await assert.rejects(loadModel(path(`out/${DATA}`)), modelError(/give the folder/))
+    await assert.rejects(loadWeights(path(`out/${DATA}`)), modelError(/give the folder/))
     write('out/data/part-00001', bytes)
-    await assert.rejects(loadModel(path('out')), modelError(/more than one row/))
+    await assert.rejects(loadWeights(path('out')), modelError(/more than one row/))
     write(`out/${DATA}`, bytes.subarray(0, 200))
-    await assert.rejects(loadModel(path('out')), modelError(/truncated or damaged/))
+    await assert.rejects(loadWeights(path('out')), modelError(/truncated or damaged/))
     rmSync(path('out/data'), {recursive: true})
-    await assert.rejects(loadModel(path('out')), modelError(/no row/))
+    await assert.rejects(loadWeights(path('out')), modelError(/no row/))
   })
 })

@@ -1,0 +1,103 @@
+import {UsageError} from '../errors.js'
+import {parseId} from '../format/data/tokens.js'
+import {collect} from '../format/model/chunks.js'
+import {checkModelOutput, type ModelFormat, type OpenedModel, openModel, saveModel} from '../format/model/index.js'
+import {labelValue} from '../model/labels.js'
+import type {Loss, Model as Weights, ModelStream} from '../model/model.js'
+import type {Observer} from '../observer.js'
+import {Classifier} from '../scoring/classifier.js'
+import {valuesOf} from '../scoring/lines.js'
+import {WeightTable} from '../scoring/weight-table.js'
+import {entriesOf, type Features, type Label} from './rows.js'
+
+export interface SaveOptions extends Observer {
+  /** Default: native. */
+  format?: ModelFormat
+  /** The width of an exported vector. */
+  features?: number
+}
+
+/** A model in memory. Its scores and probabilities are one number for two classes, and else one per label of `labels`. */
+export interface Model {
+  /** Of two, the negative and then the positive one. More are in sorted order. */
+  readonly labels: readonly Label[]
+  readonly loss: Loss
+  readonly threshold: number
+  predict(features: Features): Label
+  /** w·x + b */
+  scores(features: Features): number | number[]
+  /** Throws for an SVM that was not calibrated. */
+  probabilities(features: Features): number | number[]
+  save(path: string, options?: SaveOptions): Promise<void>
+}
+
+class HeldModel implements Model {
+  readonly labels: Label[]
+  readonly loss: Loss
+  readonly threshold: number
+  readonly #weights: Weights
+  readonly #classifier: Classifier
+  #table?: WeightTable
+
+  constructor(weights: Weights) {
+    const {labels, scheme, loss, threshold} = weights.info
+    this.#weights = weights
+    this.#classifier = new Classifier(weights.info)
+    this.labels = (scheme === 'binary' ? labels : this.#classifier.columns.map((k) => labels[k])).map(labelValue)
+    this.loss = loss
+    this.threshold = threshold
+  }
+
+  static open(model: HeldModel): OpenedModel {
+    return {format: 'native', info: model.#weights.info, count: model.#weights.ids.length, chunks: [model.#weights]}
+  }
+
+  predict(features: Features): Label {
+    return valuesOf(this.#classifier, 'label')(this.#score(features)) as Label
+  }
+
+  scores(features: Features): number | number[] {
+    return valuesOf(this.#classifier, 'scores')(this.#score(features)) as number | number[]
+  }
+
+  probabilities(features: Features): number | number[] {
+    this.#classifier.needProbabilities('the model')
+    return valuesOf(this.#classifier, 'probabilities')(this.#score(features)) as number | number[]
+  }
+
+  async save(path: string, {format = 'native', ...options}: SaveOptions = {}): Promise<void> {
+    checkModelOutput(path, format, [])
+    await saveModel(path, this.#weights, {...options, format})
+  }
+
+  #score(features: Features): Float64Array {
+    const {info, ids, weights} = this.#weights
+    if (!this.#table) (this.#table = new WeightTable(info)).add(ids, weights)
+    const entries = entriesOf(features, info.zeroBased)
+      .map(([id, value]) => ({id: BigInt(parseId(id, id, {labels: 'optional', zeroBased: info.zeroBased})), value}))
+      .sort((a, b) => Number(a.id - b.id))
+    return this.#table.score({
+      rows: 1,
+      labels: Int32Array.of(-1),
+      ends: Uint32Array.of(entries.length),
+      idLow: Uint32Array.from(entries, ({id}) => Number(BigInt.asUintN(32, id))),
+      idHigh: Int32Array.from(entries, ({id}) => Number(id >> 32n)),
+      values: Float64Array.from(entries, ({value}) => value),
+    })
+  }
+}
+
+export const holdModel = async (stream: ModelStream, observer: Observer, count?: number): Promise<Model> =>
+  new HeldModel(await collect(stream, observer, count))
+
+/** Reads a whole model of any format into memory. */
+export async function loadModel(path: string, observer: Observer = {}): Promise<Model> {
+  const opened = await openModel(path, observer)
+  return holdModel(opened, observer, opened.count)
+}
+
+export async function openEither(model: string | Model, observer: Observer): Promise<OpenedModel> {
+  if (typeof model === 'string') return openModel(model, observer)
+  if (model instanceof HeldModel) return HeldModel.open(model)
+  throw new UsageError('`model` must be a path, or a model from `train` or `loadModel`')
+}
