@@ -5,18 +5,7 @@ import {readdirSync} from 'node:fs'
 import {setTimeout} from 'node:timers/promises'
 import {bin, json, scratch, succeed} from '../support/cli.js'
 import {makeRows, toLibsvm} from '../support/models.js'
-
-async function until(condition) {
-  while (!condition()) await setTimeout(20)
-}
-
-const processes = () =>
-  spawnSync('ps', ['-A', '-o', 'pid=,ppid=,stat='], {encoding: 'utf8'})
-    .stdout.trim()
-    .split('\n')
-    .map((line) => line.trim().split(/\s+/))
-    .filter(([, , state]) => !state.startsWith('Z'))
-const childrenOf = (pid) => processes().flatMap(([child, parent]) => (Number(parent) === pid ? [Number(child)] : []))
+import {childrenOf, isRunning, until} from '../support/processes.js'
 
 describe('processes', () => {
   const {path, write} = scratch()
@@ -41,18 +30,9 @@ describe('processes', () => {
   }
 
   async function assertNothingLeft(workers) {
-    await until(() => !processes().some(([pid]) => workers.includes(Number(pid))))
+    await until(() => !workers.some(isRunning))
     assert.deepEqual(readdirSync(path()), ['data'])
   }
-
-  it('ends with a clear error when a worker dies', async () => {
-    const {workers, ended} = await startEndless()
-    process.kill(workers[1], 'SIGKILL')
-    const {status, stderr} = await ended
-    assert.equal(status, 1)
-    assert.match(stderr, /^error: .*worker \d/m)
-    await assertNothingLeft(workers)
-  })
 
   for (const signal of ['SIGINT', 'SIGKILL']) {
     it(`leaves no process and no file after ${signal}`, async () => {

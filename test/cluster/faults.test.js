@@ -1,0 +1,120 @@
+import assert from 'node:assert/strict'
+import {once} from 'node:events'
+import {mkdtempSync, readdirSync, readFileSync, readlinkSync, statSync} from 'node:fs'
+import {connect} from 'node:net'
+import {join} from 'node:path'
+import {needPublicData, publicData} from '../interop/peers.js'
+import {assertClose, scratch} from '../support/cli.js'
+import {background, descendantsOf, isRunning, until} from '../support/processes.js'
+import {cluster, clusterLogs, daemons, dfs, needCluster, workersUnder} from './cluster.js'
+
+const A9A_OPTIMUM = 11433.81
+const TOLERANCE = 2e-4
+const LOOPBACK = '0100007F'
+
+/** The TCP sockets on which a process listens, each as {address, port}. */
+function listenersOf(pid) {
+  const folder = `/proc/${pid}/fd`
+  const inodes = readdirSync(folder).map((name) => /^socket:\[(\d+)\]/.exec(readlinkSync(join(folder, name)))?.[1])
+  return ['tcp', 'tcp6']
+    .flatMap((table) => readFileSync(`/proc/net/${table}`, 'utf8').trim().split('\n'))
+    .map((line) => line.trim().split(/\s+/))
+    .filter((cells) => cells[3] === '0A' && inodes.includes(cells[9]))
+    .map((cells) => ({address: cells[1].split(':')[0], port: parseInt(cells[1].split(':')[1], 16)}))
+}
+
+describe('faults on Spark', () => {
+  const remote = needCluster()
+  needPublicData()
+  const {path} = scratch()
+  const start = background()
+  before(() => dfs('-put', publicData('a9a'), remote()))
+
+  /** A run of some seconds. `saved()` waits until it next saves its progress, which it does in its temporary folder. */
+  function startTraining(tolerance = TOLERANCE) {
+    const folder = mkdtempSync(path('run-'))
+    const slowly = ['--solver=cocoa', '--merge=average', '--iterations=1e9']
+    const args = ['train', remote(), path('model'), '--json', '--master', cluster.master, ...slowly, `--tolerance=${tolerance}`]
+    const run = start(args, {TMPDIR: folder, HALFSPACE_WORKER_TIMEOUT: '5', DEBUG: '1'})
+    const lastSave = () => {
+      const name = readdirSync(folder).find((name) => /^halfspace-[\da-f-]{36}$/.test(name))
+      return name && statSync(join(folder, name)).mtimeMs
+    }
+    run.saved = (earlier = lastSave()) => run.until(() => lastSave() !== earlier)
+    return run
+  }
+
+  async function assertConverges(run) {
+    assert.equal(await run.ended, 0, run.stderr)
+    const result = JSON.parse(run.stdout)
+    assert.ok(result.converged)
+    assertClose(result.objective, A9A_OPTIMUM, TOLERANCE)
+    await until(() => workersUnder(daemons()).length === 0)
+    return result
+  }
+
+  it('goes on from saved progress after a killed worker, a hung worker and a killed executor', async () => {
+    const run = startTraining()
+    const seen = []
+    for (const [victim, signal] of [
+      ['pid', 'SIGKILL'],
+      ['pid', 'SIGSTOP'],
+      ['parent', 'SIGKILL'],
+    ]) {
+      const fresh = () => workersUnder(daemons()).filter(({pid}) => !seen.includes(pid))
+      await run.until(() => fresh().length === 2)
+      const workers = fresh()
+      seen.push(...workers.map(({pid}) => pid))
+      await run.saved()
+      process.kill(workers[0][victim], signal)
+    }
+    await assertConverges(run)
+    assert.equal(run.stderr.match(/^warning: .*restarting the workers/gm).length, 3)
+    assert.equal(run.stderr.match(/^note: going on from saved progress/gm).length, 3)
+    assert.match(run.stderr, /showed no sign of life for 5 s/)
+    assert.deepEqual(seen.filter(isRunning), [])
+  })
+
+  it('goes on with fewer workers when an executor is not replaced', async () => {
+    const run = startTraining()
+    await run.saved()
+    const [{parent: executor}] = workersUnder(daemons())
+    // The master does not hear from a stopped daemon, so the slot stays empty, as if the machine were gone.
+    const daemon = descendantsOf(daemons()).find(({pid}) => pid === executor).parent
+    process.kill(daemon, 'SIGSTOP')
+    try {
+      process.kill(executor, 'SIGKILL')
+      await run.until(() => /going on with 1 worker/.test(run.stderr))
+    } finally {
+      process.kill(daemon, 'SIGCONT')
+    }
+    const {workers, blocks} = await assertConverges(run)
+    assert.deepEqual({workers, blocks}, {workers: 1, blocks: 2})
+  })
+
+  it('turns away callers without the token, shows it nowhere, and leaves nothing when it is killed', async function () {
+    if (process.platform !== 'linux') this.skip()
+    const run = startTraining(0)
+    await run.saved()
+    const workers = workersUnder(daemons()).map(({pid}) => pid)
+    const listeners = [run.child.pid, ...workers].flatMap(listenersOf)
+    assert.deepEqual(
+      listeners.map(({address}) => address),
+      Array(3).fill(LOOPBACK),
+    )
+    for (const {port} of listeners) {
+      const stranger = connect(port, '127.0.0.1').on('error', () => {})
+      stranger.resume().write(Buffer.alloc(36))
+      await once(stranger, 'close')
+      assert.equal(stranger.bytesRead, 0)
+    }
+    await run.saved()
+    assert.doesNotMatch(run.stderr, /^warning:/m)
+
+    const family = descendantsOf([run.child.pid, ...daemons()])
+    const shown = [run.stderr, clusterLogs(), ...family.map(({args}) => args)].join('\n')
+    assert.doesNotMatch(shown, /\b[\da-f]{64}\b/)
+    run.child.kill('SIGKILL')
+    await until(() => !family.some(({pid}) => isRunning(pid)))
+  })
+})
