@@ -2,11 +2,12 @@
 //   npm run bench:cluster -- DATA [--only race|blocks] [-c 1] [--runs 3] [--iterations 100]
 // "race" needs scripts/cluster.sh start, and HALFSPACE_PYTHON with pyspark and numpy.
 import {execFileSync} from 'node:child_process'
-import {mkdirSync, readFileSync} from 'node:fs'
+import {mkdirSync, readFileSync, statSync} from 'node:fs'
 import {cpus} from 'node:os'
 import {parseArgs} from 'node:util'
 import {train} from '../dist/api/train.js'
 import {halfspace, measure, median} from './measure.js'
+import {objectiveOf, parseRows, readVectors} from './objective.js'
 
 const BLOCKS = [2, 4, 8, 16, 32, 64]
 const MODEL = '.cache/bench-cluster.model'
@@ -33,9 +34,9 @@ const row = (cells) => console.log(`| ${cells.join(' | ')} |`)
 const heading = (cells) => (console.log(), row(cells), row(cells.map(() => '---')))
 
 /** A saved model's objective, by the judge that shares no code with either tool. */
-function objectiveOf(model) {
+function judge(parsed, model) {
   run(...halfspace, 'convert', '-q', model, MODEL, '--format', 'liblinear')
-  return Number(run(process.execPath, 'bench/objective.js', data, MODEL, 'hinge', cost))
+  return objectiveOf(parsed, readVectors(MODEL), 'hinge', Number(cost))
 }
 
 /** Whole jobs, from the command to the model on HDFS. LinearSVC is stopped once it is as good as halfspace, or at its cap. */
@@ -51,7 +52,8 @@ async function race() {
   const ours = [...halfspace, 'train', '-q', '--json', input, ourModel, '-c', cost, '--format', 'spark-ml', ...placement]
   // Each tool has a first run that is not timed.
   const {rows, rounds} = JSON.parse(run(...ours))
-  const objective = objectiveOf(ourModel)
+  const parsed = await parseRows(data, statSync(data).size)
+  const objective = judge(parsed, ourModel)
   const features = /^nr_feature (\d+)/m.exec(readFileSync(MODEL, 'utf8'))[1]
   const submit = [`${sparkHome}/bin/spark-submit`, ...placement, 'bench/cluster.py', input, rows, features, cost]
   const history = JSON.parse(
@@ -70,8 +72,8 @@ async function race() {
   }
   const [ourSeconds, theirSeconds] = times.map(median)
   heading(['Tool', 'Rounds', 'Objective', 'Seconds'])
-  row(['halfspace', rounds, objectiveOf(ourModel).toFixed(2), ourSeconds.toFixed(1)])
-  row(['LinearSVC', iterations, objectiveOf(theirModel).toFixed(2), theirSeconds.toFixed(1)])
+  row(['halfspace', rounds, judge(parsed, ourModel).toFixed(2), ourSeconds.toFixed(1)])
+  row(['LinearSVC', iterations, judge(parsed, theirModel).toFixed(2), theirSeconds.toFixed(1)])
   const caveat = asGood < 0 ? `, at least: LinearSVC was not within 0.1% after ${iterations} iterations` : ''
   console.log(`\n${(theirSeconds / ourSeconds).toFixed(1)} times faster${caveat}. Medians of ${options.runs}.`)
 }

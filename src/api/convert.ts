@@ -1,4 +1,5 @@
 import {checkFormatOptions, checkModelOutput, type ModelFormat, openModel, saveModel} from '../format/model/index.js'
+import {prepareFor} from '../io/hdfs.js'
 import type {Observer} from '../observer.js'
 
 export interface ConvertOptions extends Observer {
@@ -21,6 +22,7 @@ export interface ConvertResult {
 export async function convert(options: ConvertOptions): Promise<ConvertResult> {
   const {model, out, format} = options
   checkFormatOptions(options)
+  await prepareFor(model, out)
   checkModelOutput(out, format, [model])
   const opened = await openModel(model, options)
   await saveModel(out, opened, options)

@@ -1,6 +1,7 @@
 import {basename} from 'node:path'
 import {DataError, UsageError} from '../errors.js'
 
+import {prepareFor} from '../io/hdfs.js'
 import {checkOutputs, writeOutputs} from '../io/output.js'
 import {Evaluation, type Metrics} from '../metrics/evaluation.js'
 import {type GateOptions, type GateResult, gatesOf, judge} from '../metrics/gates.js'
@@ -34,6 +35,7 @@ export async function evaluate(options: EvaluateOptions): Promise<EvaluateResult
   const bounds = gatesOf(options)
   const outputs = [options.pairs, options.report].filter((path) => path !== undefined)
   if (options.scores && options.pairs === undefined) throw new UsageError('--scores needs --pairs')
+  await prepareFor(data, model, ...outputs)
   checkOutputs(outputs, pathsAmong(data, model))
   const scorer = new Scorer(await openEither(model, options), options)
   const {classifier} = scorer

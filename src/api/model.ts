@@ -2,6 +2,7 @@ import {UsageError} from '../errors.js'
 import {parseId} from '../format/data/tokens.js'
 import {collect} from '../format/model/chunks.js'
 import {checkModelOutput, type ModelFormat, type OpenedModel, openModel, saveModel} from '../format/model/index.js'
+import {prepareFor} from '../io/hdfs.js'
 import {labelValue} from '../model/labels.js'
 import type {Loss, Model as Weights, ModelStream} from '../model/model.js'
 import type {Observer} from '../observer.js'
@@ -66,6 +67,7 @@ class HeldModel implements Model {
   }
 
   async save(path: string, {format = 'native', ...options}: SaveOptions = {}): Promise<void> {
+    await prepareFor(path)
     checkModelOutput(path, format, [])
     await saveModel(path, this.#weights, {...options, format})
   }

@@ -1,6 +1,7 @@
 import {UsageError} from '../errors.js'
 import type {Tally} from '../format/data/tally.js'
 import {labelOrderOf} from '../format/model/liblinear/solvers.js'
+import {prepareFor} from '../io/hdfs.js'
 import {checkOutputs, writeOutputs} from '../io/output.js'
 import {findLabels} from '../scoring/label-match.js'
 import {type Prediction, valuesOf} from '../scoring/lines.js'
@@ -62,6 +63,7 @@ export async function predict(options: PredictOptions): Promise<PredictResult> {
   if (out === undefined && (withTruth || prediction === 'liblinear'))
     throw new UsageError('`withTruth` and `b` describe lines, so they need `out`')
   const outputs = pathsAmong(out)
+  await prepareFor(data, model, out)
   checkOutputs(outputs, pathsAmong(data, model))
   const scorer = new Scorer(await openEither(model, options), options)
   const {classifier} = scorer

@@ -4,6 +4,7 @@ import {CR, LF} from '../format/data/lines.js'
 import {readBatches} from '../format/data/read.js'
 import type {LineVisitor} from '../format/data/row-reader.js'
 import type {DataOptions, Piece} from '../format/data/types.js'
+import {prepareFor} from '../io/hdfs.js'
 import {checkOutputs, type Output, writeOutputs} from '../io/output.js'
 import {canonicalLabel} from '../model/labels.js'
 import {breathe, type Observer} from '../observer.js'
@@ -98,6 +99,7 @@ export async function split(options: SplitOptions): Promise<SplitResult<unknown>
   checkRanges(options, {partitions: ranges.whole(1)})
   if (stratify && likeSpark) throw new UsageError("--stratify does not go with Spark's samplers")
   if (options.partitions !== undefined && !likeSpark) throw new UsageError('--partitions needs --sampler spark2 or spark3')
+  await prepareFor(data, ...(outputs ?? []))
   if (!outputs) {
     if (typeof data === 'string') throw new UsageError('splitting a file needs `outputs`')
     const parts = await listRows(data, await samplerFor({files: []}, shares, seed, options), shares.length, options)

@@ -2,6 +2,7 @@ import {UsageError} from '../errors.js'
 import type {DataOptions} from '../format/data/types.js'
 import {checkExportable, checkFormatOptions, checkModelOutput, saveModel} from '../format/model/index.js'
 import type {ModelFormat} from '../format/model/names.js'
+import {prepareFor} from '../io/hdfs.js'
 import {checkOutputs, writeOutput} from '../io/output.js'
 import {labelValue} from '../model/labels.js'
 import type {Loss} from '../model/model.js'
@@ -90,6 +91,7 @@ export async function train(given: TrainOptions): Promise<TrainResult> {
   const started = performance.now()
   const secondsSince = (ago = 0) => (performance.now() - ago - started) / 1000
   given.signal?.throwIfAborted()
+  await prepareFor(given.data, given.model, given.resume, given.checkpoint, given.rowWeights, given.report)
   const spelled = fromLiblinear(given)
   const {options, model: resumed} =
     given.resume === undefined

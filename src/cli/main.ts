@@ -1,7 +1,6 @@
 import chalk, {chalkStderr} from 'chalk'
 import {errorCode, HalfspaceError, reasonOf} from '../errors.js'
 import {dispatch} from './dispatch.js'
-import {loadHdfs} from '../io/hdfs.js'
 
 /** oclif's own errors are all about usage. */
 function exitCodeOf(error: unknown): number {
@@ -24,6 +23,5 @@ export async function main(argv: string[]): Promise<void> {
     fail(error)
     process.exit()
   })
-  if (argv.some((argument) => argument.includes('hdfs://'))) await loadHdfs()
   await dispatch(argv).catch(fail)
 }

@@ -14,13 +14,17 @@ export const joinPath = (folder: string, ...names: string[]) =>
 
 export const pathExists = (path: string) => (isHdfs(path) ? hdfs().find(path) !== undefined : existsSync(path))
 
-/** Await this once before any hdfs:// path is used, since paths are checked and pieces are read synchronously. */
 export async function loadHdfs(options: HdfsOptions = {}): Promise<void> {
   const {Hdfs} = await import('../hdfs/index.js')
   loaded ??= new Hdfs(options)
 }
 
+/** Await this before using paths that may be on HDFS, since they are checked and read synchronously. Other values are ignored. */
+export async function prepareFor(...paths: unknown[]): Promise<void> {
+  if (paths.some((path) => typeof path === 'string' && isHdfs(path))) await loadHdfs()
+}
+
 export function hdfs(): Hdfs {
-  if (!loaded) throw new Error('an hdfs:// path was used before loadHdfs()')
+  if (!loaded) throw new Error('an hdfs:// path was used before prepareFor()')
   return loaded
 }

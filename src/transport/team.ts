@@ -1,4 +1,4 @@
-import {WorkerLostError} from '../errors.js'
+import {UsageError, WorkerLostError} from '../errors.js'
 import type {JobName, Jobs} from '../jobs.js'
 import type {Observer} from '../observer.js'
 
@@ -69,6 +69,7 @@ export interface Launcher {
 async function launcherFor(job: JobName, options: TeamOptions): Promise<Launcher> {
   const {workers, master, observer} = options
   if (master !== undefined) return new (await import('../spark/launcher.js')).SparkLauncher(job, master, options)
+  if (options.conf?.length) throw new UsageError('--conf needs --master')
   if (!workers) return {launch: async () => (await import('./in-process.js')).startInProcess(job, observer)}
   return {launch: async () => (await import('./child-processes.js')).startChildProcesses(job, workers, observer)}
 }

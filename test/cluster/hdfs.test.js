@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict'
 import {chmodSync, mkdirSync, readFileSync} from 'node:fs'
 import {gzipSync} from 'node:zlib'
+import {loadModel} from '../../dist/index.js'
 import {fail, json, scratch, succeed} from '../support/cli.js'
 import {makeRows, toLibsvm} from '../support/models.js'
 import {background, childrenOf, closedPort, isRunning, until} from '../support/processes.js'
@@ -45,6 +46,12 @@ describe('HDFS without Spark', () => {
     )
     assert.equal(json(['inspect', remote('out/model')]).nonZeroWeights, json(['inspect', path('out/model')]).nonZeroWeights)
     assert.deepEqual(hidden(), [])
+  })
+
+  it('serves the library', async () => {
+    const model = await loadModel(path('model'))
+    await model.save(remote('held'))
+    assert.equal((await loadModel(remote('held'))).scores({1: 1, 2: 1}), model.scores({1: 1, 2: 1}))
   })
 
   it('names what is wrong', async () => {

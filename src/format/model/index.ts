@@ -1,5 +1,6 @@
 // Loading and saving models. A format's code is imported only when a model needs it.
 import {ModelError, UsageError} from '../../errors.js'
+import {prepareFor} from '../../io/hdfs.js'
 import {checkOutputs, isStandardOutput, restoreFolder} from '../../io/output.js'
 import type {Model, ModelInfo, ModelStream} from '../../model/model.js'
 import type {Observer} from '../../observer.js'
@@ -39,6 +40,7 @@ const isFolderFormat = (format: ModelFormat) => format === 'spark' || format ===
  */
 export async function openModel(path: string, observer: Observer = {}): Promise<OpenedModel> {
   if (path === '-') throw new UsageError('MODEL must be a file; only DATA can be standard input')
+  await prepareFor(path)
   restoreFolder(path)
   if (await listFolder(path)) return (await import('./spark/read.js')).open(path, observer)
   const file = await ModelFile.open(path, (head) => detectFormat(path, head))
