@@ -13,7 +13,10 @@ export interface BlockKernel extends Kernel {
   renumber(from: number, to: number, dimension: number): void
   describeColumns(means: number, out: number, dimension: number): void
   divideColumns(divisors: number, exact: boolean): void
-  createOrder(): number
+  sumSquares(): number
+addColumnSquares(run: number, period: number, out: number): void
+setDamping(shares: number, count: number, norms: number): void
+createOrder(): number
   seedOrder(high: number, low: number): void
   useAwake(flags: number): void
   wakeAll(): void

@@ -12,6 +12,8 @@ import type {Vector} from '../../dataset/heap.js'
 import {lossNumber} from '../../kernels/block.js'
 import type {Loss} from '../../model/model.js'
 import type {Warmth} from '../solver.js'
+import type {Damping} from './damping.js'
+import {SAMPLE_RUN} from './sample.js'
 
 export interface Local {
   block: Block
@@ -33,13 +35,12 @@ export interface Survey {
 }
 
 const FIGURES = 4
-/** A sample takes runs of this many rows, since neighbours are cheaper to read. */
-const SAMPLE_RUN = 32
+
 
 export class DualState {
   readonly loss: number
   readonly locals: Local[]
-  /** w(α), as of the last merge. */
+  /** w(α) as of the last merge, or its damped form. */
   readonly w: Vector
   /** w at the start of the round. */
   readonly start: Vector
@@ -49,6 +50,7 @@ export class DualState {
     readonly data: Dataset,
     loss: Loss,
     private readonly warmth?: Warmth,
+readonly damping?: Damping,
   ) {
     this.loss = lossNumber(loss)
     this.w = data.heap.state('w', data.dimension)
@@ -65,6 +67,7 @@ export class DualState {
     for (const {block} of this.locals) {
       block.kernel.useAwake(block.state('awake', Math.ceil(block.rows / 8)).address)
       block.kernel.wakeAll()
+if (!damping) block.kernel.setDamping(0, 0, 0)
     }
   }
 
@@ -76,10 +79,13 @@ export class DualState {
       block.kernel.addDuals(alphas.address, view.address)
     }
     await this.merge(1)
+this.damping?.startFrom(this.w.values, this.warmth.growth)
+this.show(this.w)
   }
 
   /** Derives the views and the lists of rows awake from the saved state. */
   refresh(): void {
+this.damping?.refresh()
     this.show(this.w)
     for (const {block} of this.locals) block.kernel.gatherAwake()
   }
@@ -111,11 +117,19 @@ export class DualState {
     this.show(this.w)
   }
 
-  /** ‖x − w‖² */
-  squaredDistance(x: Vector): number {
-    this.total.combine(1, x, -1, this.w)
-    return this.total.dot(this.total)
-  }
+  /** With Δ the round's change in w: start·Δ and Δ·Δ, each feature counting 1 + κ times. */
+measureStep(): [number, number] {
+const {total: step, start, damping} = this
+step.combine(1, this.w, -1, start)
+return [start.dot(step) + (damping?.weigh(start.values, step.values) ?? 0), step.dot(step) + (damping?.weigh(step.values, step.values) ?? 0)]
+}
+
+/** Has the damping change the first weights, and shows the blocks. */
+adjust(change: (damping: Damping, w: Float64Array) => void): void {
+if (!this.damping) return
+change(this.damping, this.w.values)
+this.show(this.w, this.damping.count)
+}
 
   /** The sums over all blocks of the figures that their kernels have gathered since the last call. */
   async collectFigures(): Promise<Float64Array> {
@@ -131,21 +145,31 @@ export class DualState {
   async check(weights: Vector, restSlack = -1): Promise<Survey> {
     const [losses, duals, gapAwake, gapAsleep] = await this.score(weights, 0, 1, restSlack)
     const primal = weights.dot(weights) / 2 + losses
-    return {primal, gap: Math.max(0, primal - (duals - this.w.dot(this.w) / 2)), gapAwake, gapAsleep}
+const dual = this.undamped()
+return {primal, gap: Math.max(0, primal - (duals - dual.dot(dual) / 2)), gapAwake, gapAsleep}
   }
 
-  /** The same from one of `parts` shares of the rows. The gap is ½‖weights − w‖² plus a term ≥ 0 per row, so it samples well. */
+  /** The same from one of `parts` shares of the rows. The gap is ½‖weights − w(α)‖² plus a term ≥ 0 per row, so it samples well. */
   async estimate(weights: Vector, part: number, parts: number): Promise<Survey> {
     const [losses, , gapAwake, gapAsleep] = (await this.score(weights, part, parts, -1)).map((sum) => sum * parts)
-    return {
-      primal: weights.dot(weights) / 2 + losses,
-      gap: gapAwake + gapAsleep + this.squaredDistance(weights) / 2,
+    this.total.combine(1, weights, -1, this.undamped())
+return {
+primal: weights.dot(weights) / 2 + losses,
+gap: gapAwake + gapAsleep + this.total.dot(this.total) / 2,
       gapAwake,
       gapAsleep,
     }
   }
 
-  private score(weights: Vector, part: number, parts: number, restSlack: number): Promise<Float64Array> {
+  /** w(α) */
+private undamped(): Vector {
+if (!this.damping) return this.w
+this.total.values.set(this.w.values)
+this.damping.undamp(this.total.values)
+return this.total
+}
+
+private score(weights: Vector, part: number, parts: number, restSlack: number): Promise<Float64Array> {
     this.show(weights)
     for (const {block, view, alphas, figures} of this.locals) {
       block.kernel.survey(

@@ -4,22 +4,25 @@
 //   the frequent features, which carry most of that conflict, are merged after each; the rest at the end of the pass.
 // - σ′ just over K/2 is enough to damp what the blocks do in common. It is not safe in theory, as K is, so a round
 //   that lowers the dual is cut back by a line search, and σ′ is raised.
+// - Features that most rows share are damped, which lengthens the steps (damping.ts).
 // - A row whose α rests at a bound, well clear of the margin, sleeps until a check of all rows wakes it.
 // - The last iterate of SDCA is noisy, so the weights on offer are the mean over recent slices and passes.
 // - A check of all rows costs a pass, so it waits until a sample says that the gap is met, or is mostly due to sleepers.
 import type {Vector} from '../../dataset/heap.js'
-import type {DualState, Local} from './dual-state.js'
+import type {DualState, Local, Survey} from './dual-state.js'
 import {Momentum} from './momentum.js'
 import type {CocoaSettings, Outcome, Schedule} from './schedule.js'
 
 /** σ′ as a share of K. */
-const DAMPING = 0.6
+const SIGMA_SHARE = 0.6
 /** Steps are this much longer than σ′ would have them, but never longer than a lone block's. */
 const OVER_RELAXATION = 1.3
 /** A row sleeps when it is clear of the margin by this many root-mean-square violations. */
 const REST_VIOLATIONS = 2
 /** Pass t has a share of this/t in the mean. */
-const MEAN_PACE = 6
+const MEAN_PACE = Number(process.env.PACE ?? 12)
+/** Damping is halved, after the first few passes, whenever w − w(α) makes up this many times more of the gap than the rows awake. */
+const OVERDAMPED = {ratio: 5, passes: 6}
 /** How many weights count as frequent. */
 const HOT = {fewest: 2048, entriesEach: 1500}
 const SLICES = {fewest: 4, most: 32}
@@ -58,9 +61,9 @@ export class TunedSchedule implements Schedule {
     const {blockCount, dimension, entries, heap} = state.data
     this.hot = Math.min(dimension, Math.max(HOT.fewest, Math.floor(entries / HOT.entriesEach)))
     this.mean = heap.state('mean', dimension)
-    this.passMean = heap.vector('pass mean', this.hot)
-    if (blockCount > 1) this.momentum = new Momentum(state.locals, blockCount, this.hot)
-    this.memo.sigma = Math.max(1, DAMPING * blockCount)
+    this.passMean = heap.state('pass mean', Math.max(this.hot, state.damping?.count ?? 0))
+    if (blockCount > 1 && !process.env.NOMOM) this.momentum = new Momentum(state.locals, blockCount, this.hot)
+    this.memo.sigma = Math.max(1, SIGMA_SHARE * blockCount)
   }
 
   async round(): Promise<number> {
@@ -96,14 +99,18 @@ export class TunedSchedule implements Schedule {
     this.memo.stepsSinceReview = 0
     if (!sampled) return (await this.finish()).gap
 
-    const {primal, gap, gapAwake, gapAsleep} = await this.state.estimate(
+    const survey = await this.state.estimate(
       this.mean,
       this.memo.samples++ % SAMPLE.parts,
       SAMPLE.parts,
     )
-    const estimate = (this.memo.caution * gap) / primal
+    const {primal, gap, gapAwake, gapAsleep} = survey
+const estimate = (this.memo.caution * gap) / primal
     const seemsMet = estimate <= this.settings.tolerance
-    if (!seemsMet && gapAsleep <= gapAwake) return estimate
+    if (!seemsMet && gapAsleep <= gapAwake) {
+this.heed(survey)
+return estimate
+}
     const exact = (await this.finish()).gap
     if (seemsMet) this.memo.caution *= 1.1
     return exact
@@ -111,13 +118,20 @@ export class TunedSchedule implements Schedule {
 
   async finish(): Promise<Outcome> {
     if (!this.memo.outcome) {
-      const {primal, gap} = await this.state.check(this.mean, this.memo.restSlack)
+      const survey = await this.state.check(this.mean, this.memo.restSlack)
+const {primal, gap} = survey
+this.heed(survey)
       this.memo.outcome = {primal, gap: gap && gap / primal}
     }
     return {weights: this.mean, ...this.memo.outcome}
   }
 
-  private async pass(counts: number[], visits: number): Promise<void> {
+  private heed({gap, gapAwake, gapAsleep}: Survey): void {
+const overdamped = gap - gapAwake - gapAsleep > OVERDAMPED.ratio * gapAwake
+if (overdamped && this.memo.passes >= OVERDAMPED.passes) this.state.adjust((damping, w) => damping.weaken(w))
+}
+
+private async pass(counts: number[], visits: number): Promise<void> {
     const {state, passMean, hot} = this
     const {sigma} = this.memo
     const {blockCount, entries, rows} = state.data
@@ -126,7 +140,8 @@ export class TunedSchedule implements Schedule {
     const unaveraged = Math.floor(slices / 4)
     const stiffness = Math.max(1, sigma / OVER_RELAXATION)
 
-    state.beginRound()
+    if (this.memo.passes > 0) state.adjust((damping, w) => damping.recentre(w, passMean.values))
+if (blockCount > 1 || this.settings.stepsize !== 1) state.beginRound()
     for (let slice = 0; slice < slices; slice++) {
       this.momentum?.setBack()
       state.locals.forEach((local, k) => {
@@ -147,7 +162,7 @@ export class TunedSchedule implements Schedule {
       })
       await state.merge(sigma, slice === slices - 1 ? undefined : hot, (views) => this.momentum?.learn(views))
       const share = 1 / Math.max(1, slice + 1 - unaveraged)
-      passMean.combine(1 - share, passMean, share, state.w)
+      passMean.combine(1 - share, passMean, share, state.w, hot)
     }
 
     const [gain, violation, violators] = await state.collectFigures()
@@ -162,10 +177,11 @@ export class TunedSchedule implements Schedule {
     const {mean, passMean, hot} = this
     const {w} = this.state
     const share = Math.min(1, MEAN_PACE / ++this.memo.passes)
-    mean.combine(1 - share, mean, share, w)
-    if (!passWasKept) return
-    passMean.combine(1, passMean, -1, w)
-    mean.combine(1, mean, share, passMean, hot)
+    const averaged = passWasKept ? hot : 0
+passMean.values.set(w.values.subarray(averaged, passMean.length), averaged)
+mean.combine(1 - share, mean, share, w)
+mean.combine(1, mean, -share, w, averaged)
+mean.combine(1, mean, share, passMean, averaged)
   }
 
   /**
@@ -173,10 +189,10 @@ export class TunedSchedule implements Schedule {
    * If that is positive at t = 1 all is kept, since a shorter step would lift α off its bounds; if not, t maximises it.
    */
   private safeShare(gain: number): number {
-    const {w, start, data} = this.state
+    const {data} = this.state
     if (data.blockCount === 1) return 1
-    const squaredStep = this.state.squaredDistance(start)
-    const best = (gain - (w.dot(w) - start.dot(start) - squaredStep) / 2) / squaredStep
+    const [along, squaredStep] = this.state.measureStep()
+const best = (gain - along) / squaredStep
     if (!(best < 0.5)) return 1
     this.memo.sigma = Math.min(OVER_RELAXATION * data.blockCount, 1.2 * this.memo.sigma)
     return Math.max(0, best)

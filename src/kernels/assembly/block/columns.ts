@@ -1,5 +1,5 @@
 // Statistics of the features, and their rescaling.
-import {DOUBLE, indexAt, indexBytes, rowAt, rowCount, SINGLE, valueAt} from './rows'
+import {addSquares, DOUBLE, indexAt, indexBytes, rowAt, rowCount, SINGLE, valueAt} from './rows'
 import {enlarge, measure, setValue} from './storing'
 
 /**
@@ -22,6 +22,20 @@ export function describeColumns(means: usize, out: usize, dimension: u32): void 
       store<f64>(at + 3 * stride, max(load<f64>(at + 3 * stride), abs(value)))
     }
   }
+}
+
+/** Σ c·‖x‖² */
+export function sumSquares(): f64 {
+let sum: f64 = 0
+for (let i: u32 = 0; i < rowCount; i++) sum += abs(rowAt(i).cost) * rowAt(i).norm
+return sum
+}
+
+/** outⱼ += Σ c·xⱼ², over `run` rows in every `period`. */
+export function addColumnSquares(run: u32, period: u32, out: usize): void {
+for (let start: u32 = 0; start < rowCount; start += period) {
+for (let i = start; i < min(rowCount, start + run); i++) addSquares(rowAt(i), out, abs(rowAt(i).cost))
+}
 }
 
 /** Divides each value by its slot's divisor. */

@@ -1,5 +1,6 @@
 // Stochastic dual coordinate ascent over a block's rows, and the block's share of the duality gap.
 // Each kernel adds its figures to the doubles at `figures`.
+import {addDamped, dampedCount, dampedNorm} from './damped'
 import {dualStep, dualValue, lossValue, slack, stepGain} from './losses'
 import {awake, gatherAwake, order} from './order'
 import {addRow, dot, fetchRows, rowAt, rowCount} from './rows'
@@ -7,7 +8,7 @@ import {addAt, at} from './vectors'
 
 /**
  * One SDCA step for each row in order[from, to), on the block's view v of the weights:
- * δ = dualStep at margin y·v·x with q = stiffness·‖x‖², then α += δ and v += sigma·δ·y·x.
+ * δ = dualStep at margin y·v·x with q = stiffness·‖x‖², then α += δ and v += sigma·δ·y·x; or their damped forms.
  * A row whose α rests at a bound with more than `restSlack` is put to sleep. Rows are fetched `ahead` at a time.
  *
  * Figures: the gain in Σ dualValue; the sum of squared violations; their number.
@@ -45,9 +46,10 @@ export function ascend(
       store<u8>(awake + i, room <= restSlack)
       continue
     }
-    const next = dualStep(loss, alpha, c, m, stiffness * row.norm)
+    const next = dualStep(loss, alpha, c, m, stiffness * (dampedCount > 0 ? dampedNorm(row, i) : row.norm))
     store<f64>(alphas + (i << 3), next)
-    addRow(row, v, sigma * y * (next - alpha))
+    if (dampedCount > 0) addDamped(row, v, sigma * y * (next - alpha))
+else addRow(row, v, sigma * y * (next - alpha))
     gain += stepGain
     violation += room * room
     violators++

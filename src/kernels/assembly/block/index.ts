@@ -1,6 +1,7 @@
 // A block: some of the rows, in a memory of their own, with the loops that solvers run over them.
 export {allocate, allocatedBytes} from './arena'
-export {describeColumns, divideColumns} from './columns'
+export {addColumnSquares, describeColumns, divideColumns, sumSquares} from './columns'
+export {setDamping} from './damped'
 export {largeIdCount, listIds, swapCells} from './dictionary'
 export {addDuals, ascend, survey} from './dual'
 export {createOrder, gatherAwake, seedOrder, shuffle, useAwake, wakeAll} from './order'

@@ -68,12 +68,12 @@ function slot<Index>(w: usize, indices: usize, k: usize): usize {
 }
 
 // @inline
-function one<Value>(values: usize): f64 {
+export function one<Value>(values: usize): f64 {
   return isFloat<Value>() ? f64(load<Value>(values)) : 1
 }
 
 // @inline
-function two<Value>(values: usize): v128 {
+export function two<Value>(values: usize): v128 {
   return sizeof<Value>() == 4 ? f64x2.promote_low_f32x4(v128.load64_zero(values)) : v128.load(values)
 }
 
