@@ -14,9 +14,9 @@ export interface BlockKernel extends Kernel {
   describeColumns(means: number, out: number, dimension: number): void
   divideColumns(divisors: number, exact: boolean): void
   sumSquares(): number
-addColumnSquares(run: number, period: number, out: number): void
-setDamping(shares: number, count: number, norms: number): void
-createOrder(): number
+  addColumnSquares(run: number, period: number, out: number): void
+  setDamping(shares: number, count: number, norms: number): void
+  createOrder(): number
   seedOrder(high: number, low: number): void
   useAwake(flags: number): void
   wakeAll(): void

@@ -27,6 +27,10 @@ export class BlockSum {
     return this.transport.size === 1
   }
 
+  get roundTripMs(): number {
+    return this.transport.roundTripMs ?? 0
+  }
+
   /** `parts` are the vectors of this worker's blocks, in block order. `total` must be none of them. */
   async sum(parts: Float64Array[], total: Float64Array): Promise<Float64Array> {
     const step = this.transport.size === 1 ? STRETCH : STRETCH * (this.transport.size - 1)

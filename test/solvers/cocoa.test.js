@@ -7,6 +7,7 @@ import {BatchJob} from '../../dist/training/batch-job.js'
 import {resolveSettings} from '../../dist/training/settings.js'
 import {alone} from '../../dist/transport/transport.js'
 import {assertClose, json, scratch, succeed} from '../support/cli.js'
+import {onMesh} from '../support/mesh.js'
 import {addTo, denseWeights, dot, makeRows, readModel, toLibsvm, withBias} from '../support/models.js'
 import {losses, objective} from '../support/objective.js'
 
@@ -154,6 +155,20 @@ describe('CoCoA', () => {
     })
   }
 
+  it('needs few rounds where all rows share large features, and still proves its gap', async () => {
+    const shared = makeRows({rows: 2000}).map(({label, entries}, i) => ({
+      label,
+      entries: [...entries, [41, 8], [42, 16 + (i % 3)]],
+    }))
+    const options = {data: write('shared', toLibsvm(shared)), model, solver: 'cocoa', loss: 'squared-hinge'}
+    const best = await train({...options, solver: 'newton', tolerance: 1e-12})
+    for (const blocks of [1, 4]) {
+      const {objective, gap, rounds} = await train({...options, blocks})
+      assert.ok(gap <= 0.001 && objective * (1 - gap) <= best.objective && rounds < 60, `${rounds} rounds`)
+    }
+    assert.equal((await train({...options, merge: 'add', iterations: 60})).converged, false)
+  })
+
   it('warns, saves and exits 0 at its cap', () => {
     const {stdout, stderr} = succeed(['train', data, model, '--iterations', 1, '--json'])
     assert.equal(JSON.parse(stdout).converged, false)
@@ -175,6 +190,25 @@ describe('CoCoA', () => {
       const result = json(['train', '-', model, '--workers', 2], {input: readFileSync(shuffled)})
       assert.equal(result.rows, 30_000)
       assertClose(result.objective, expected.objective, 0.001)
+    })
+
+    it('merges less often when the round trip is long', async () => {
+      const wide = write('wide', toLibsvm(makeRows({rows: 20_000, features: 1000, perRow: 120})))
+      const bytesSent = (roundTripMs) =>
+        onMesh(2, async (mesh) => {
+          const input = await openInput(wide, {labels: 'required', training: true})
+          const job = new BatchJob({transport: Object.assign(mesh, {roundTripMs}), observer: {}})
+          await job.startLoading({layout: input.layout, blocks: 2, exact: false})
+          job.take([...input.pieces()].map((piece) => ({piece})))
+          await job.finishLoading(['-1', '1'], 0)
+          await job.begin({settings: resolveSettings({}), costs: [-1, 1], c: 1, vectors: 1})
+          const before = mesh.bytesSent
+          await job.advance(1)
+          return mesh.bytesSent - before
+        })
+      const [[near], [far]] = [await bytesSent(0), await bytesSent(5)]
+      assert.equal(Math.round(far / 8008), 4)
+      assert.ok(near > 2 * far)
     })
 
     it('goes on in further blocks when one is full', async () => {

@@ -4,7 +4,6 @@ import {existsSync, readFileSync} from 'node:fs'
 import fc from 'fast-check'
 
 import {train} from 'halfspace'
-import {areas} from '../../dist/metrics/areas.js'
 import {fitSigmoid} from '../../dist/training/calibration.js'
 import {assignFolds} from '../../dist/training/cross-validation.js'
 import {assertClose, json, scratch, succeed} from '../support/cli.js'
@@ -60,10 +59,11 @@ describe('held-out rows', () => {
     it(`equals training on each fold's file, with ${JSON.stringify(options)}`, async () => {
       const scores = await byHand(rows, sides, 4, options)
       const hits = (side) => scores.filter((score, i) => sides[i] === side && Number(score > 0) === side).length
+      const ofSide = (side) => scores.filter((_, i) => sides[i] === side)
       const expected = {
         accuracy: (hits(0) + hits(1)) / 240,
         f1: (2 * hits(1)) / (240 - hits(0) + hits(1)),
-        auc: areas(...[1, 0].map((side) => Float64Array.from(scores.filter((_, i) => sides[i] === side)))).auc,
+        auc: mean(ofSide(1).flatMap((a) => ofSide(0).map((b) => (1 + Math.sign(a - b)) / 2))),
         logLoss: mean(scores.map((score, i) => -Math.log(sigmoid(rows[i].label * score)))),
       }
       for (const [metric, value] of Object.entries(expected)) {

@@ -55,7 +55,10 @@ export class Damping {
   /** Gives nothing if the posed problem is easy enough as it is. It uses the blocks' views. */
   static async plan(data: Dataset, loss: Loss): Promise<Damping | undefined> {
     const least = (TARGET * data.rows) / CURVATURES[loss]
-    const [total] = await data.sum.sumFigures(data.blocks.map((block) => [block.kernel.sumSquares()]), 1)
+    const [total] = await data.sum.sumFigures(
+      data.blocks.map((block) => [block.kernel.sumSquares()]),
+      1,
+    )
     if (!(total > 1.2 * least && total < Infinity)) return undefined
     const squares = await squaresOf(data, Math.min(data.dimension, Math.floor(data.rows / ROWS_PER_FEATURE)))
     const frequent = stiffnessAt(squares, 0)

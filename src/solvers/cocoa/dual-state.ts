@@ -36,7 +36,6 @@ export interface Survey {
 
 const FIGURES = 4
 
-
 export class DualState {
   readonly loss: number
   readonly locals: Local[]
@@ -50,7 +49,7 @@ export class DualState {
     readonly data: Dataset,
     loss: Loss,
     private readonly warmth?: Warmth,
-readonly damping?: Damping,
+    readonly damping?: Damping,
   ) {
     this.loss = lossNumber(loss)
     this.w = data.heap.state('w', data.dimension)
@@ -67,7 +66,7 @@ readonly damping?: Damping,
     for (const {block} of this.locals) {
       block.kernel.useAwake(block.state('awake', Math.ceil(block.rows / 8)).address)
       block.kernel.wakeAll()
-if (!damping) block.kernel.setDamping(0, 0, 0)
+      if (!damping) block.kernel.setDamping(0, 0, 0)
     }
   }
 
@@ -79,13 +78,13 @@ if (!damping) block.kernel.setDamping(0, 0, 0)
       block.kernel.addDuals(alphas.address, view.address)
     }
     await this.merge(1)
-this.damping?.startFrom(this.w.values, this.warmth.growth)
-this.show(this.w)
+    this.damping?.startFrom(this.w.values, this.warmth.growth)
+    this.show(this.w)
   }
 
   /** Derives the views and the lists of rows awake from the saved state. */
   refresh(): void {
-this.damping?.refresh()
+    this.damping?.refresh()
     this.show(this.w)
     for (const {block} of this.locals) block.kernel.gatherAwake()
   }
@@ -118,18 +117,21 @@ this.damping?.refresh()
   }
 
   /** With Δ the round's change in w: start·Δ and Δ·Δ, each feature counting 1 + κ times. */
-measureStep(): [number, number] {
-const {total: step, start, damping} = this
-step.combine(1, this.w, -1, start)
-return [start.dot(step) + (damping?.weigh(start.values, step.values) ?? 0), step.dot(step) + (damping?.weigh(step.values, step.values) ?? 0)]
-}
+  measureStep(): [number, number] {
+    const {total: step, start, damping} = this
+    step.combine(1, this.w, -1, start)
+    return [
+      start.dot(step) + (damping?.weigh(start.values, step.values) ?? 0),
+      step.dot(step) + (damping?.weigh(step.values, step.values) ?? 0),
+    ]
+  }
 
-/** Has the damping change the first weights, and shows the blocks. */
-adjust(change: (damping: Damping, w: Float64Array) => void): void {
-if (!this.damping) return
-change(this.damping, this.w.values)
-this.show(this.w, this.damping.count)
-}
+  /** Has the damping change the first weights, and shows the blocks. */
+  adjust(change: (damping: Damping, w: Float64Array) => void): void {
+    if (!this.damping) return
+    change(this.damping, this.w.values)
+    this.show(this.w, this.damping.count)
+  }
 
   /** The sums over all blocks of the figures that their kernels have gathered since the last call. */
   async collectFigures(): Promise<Float64Array> {
@@ -145,31 +147,31 @@ this.show(this.w, this.damping.count)
   async check(weights: Vector, restSlack = -1): Promise<Survey> {
     const [losses, duals, gapAwake, gapAsleep] = await this.score(weights, 0, 1, restSlack)
     const primal = weights.dot(weights) / 2 + losses
-const dual = this.undamped()
-return {primal, gap: Math.max(0, primal - (duals - dual.dot(dual) / 2)), gapAwake, gapAsleep}
+    const dual = this.undamped()
+    return {primal, gap: Math.max(0, primal - (duals - dual.dot(dual) / 2)), gapAwake, gapAsleep}
   }
 
   /** The same from one of `parts` shares of the rows. The gap is ½‖weights − w(α)‖² plus a term ≥ 0 per row, so it samples well. */
   async estimate(weights: Vector, part: number, parts: number): Promise<Survey> {
     const [losses, , gapAwake, gapAsleep] = (await this.score(weights, part, parts, -1)).map((sum) => sum * parts)
     this.total.combine(1, weights, -1, this.undamped())
-return {
-primal: weights.dot(weights) / 2 + losses,
-gap: gapAwake + gapAsleep + this.total.dot(this.total) / 2,
+    return {
+      primal: weights.dot(weights) / 2 + losses,
+      gap: gapAwake + gapAsleep + this.total.dot(this.total) / 2,
       gapAwake,
       gapAsleep,
     }
   }
 
   /** w(α) */
-private undamped(): Vector {
-if (!this.damping) return this.w
-this.total.values.set(this.w.values)
-this.damping.undamp(this.total.values)
-return this.total
-}
+  private undamped(): Vector {
+    if (!this.damping) return this.w
+    this.total.values.set(this.w.values)
+    this.damping.undamp(this.total.values)
+    return this.total
+  }
 
-private score(weights: Vector, part: number, parts: number, restSlack: number): Promise<Float64Array> {
+  private score(weights: Vector, part: number, parts: number, restSlack: number): Promise<Float64Array> {
     this.show(weights)
     for (const {block, view, alphas, figures} of this.locals) {
       block.kernel.survey(

@@ -10,8 +10,8 @@ import {TunedSchedule} from './tuned.js'
 export async function startCocoa(data: Dataset, settings: CocoaSettings, {warmth}: Start): Promise<Solver> {
   const {tolerance, iterations, passes} = settings
   const makesPasses = settings.merge === 'auto' && settings.localIterations === undefined
-const damping = makesPasses ? await Damping.plan(data, settings.loss) : undefined
-const state = new DualState(data, settings.loss, warmth, damping)
+  const damping = makesPasses ? await Damping.plan(data, settings.loss) : undefined
+  const state = new DualState(data, settings.loss, warmth, damping)
   await state.warmUp()
   const schedule = settings.merge === 'auto' ? new TunedSchedule(state, settings) : new TextbookSchedule(state, settings)
   const budget = (passes === undefined ? usualBudget(data) : passes * workOf(data, data.rows)) * Math.sqrt(data.blockCount)

@@ -26,8 +26,8 @@ const OVERDAMPED = {ratio: 5, passes: 6}
 /** How many weights count as frequent. */
 const HOT = {fewest: 2048, entriesEach: 1500}
 const SLICES = {fewest: 4, most: 32}
-/** A slice should read about this many entries per weight merged, plus this many for the round trip. */
-const SLICE_ENTRIES = {perWeight: 12, perTrip: 100_000}
+/** A slice should read about this many entries per weight merged, plus those for the round trip, or for each millisecond of it. */
+const SLICE_ENTRIES = {perWeight: 12, perTrip: 100_000, perMs: 500_000}
 /** The order of a block too large for the cache: neighbours kept together, rows mixed, and rows fetched at once. */
 const LARGE_ORDER = {bucket: 16, window: 64, ahead: 64}
 const SMALL_ORDER = {bucket: 1, window: 1, ahead: 0}
@@ -99,18 +99,14 @@ export class TunedSchedule implements Schedule {
     this.memo.stepsSinceReview = 0
     if (!sampled) return (await this.finish()).gap
 
-    const survey = await this.state.estimate(
-      this.mean,
-      this.memo.samples++ % SAMPLE.parts,
-      SAMPLE.parts,
-    )
+    const survey = await this.state.estimate(this.mean, this.memo.samples++ % SAMPLE.parts, SAMPLE.parts)
     const {primal, gap, gapAwake, gapAsleep} = survey
-const estimate = (this.memo.caution * gap) / primal
+    const estimate = (this.memo.caution * gap) / primal
     const seemsMet = estimate <= this.settings.tolerance
     if (!seemsMet && gapAsleep <= gapAwake) {
-this.heed(survey)
-return estimate
-}
+      this.heed(survey)
+      return estimate
+    }
     const exact = (await this.finish()).gap
     if (seemsMet) this.memo.caution *= 1.1
     return exact
@@ -119,29 +115,30 @@ return estimate
   async finish(): Promise<Outcome> {
     if (!this.memo.outcome) {
       const survey = await this.state.check(this.mean, this.memo.restSlack)
-const {primal, gap} = survey
-this.heed(survey)
+      const {primal, gap} = survey
+      this.heed(survey)
       this.memo.outcome = {primal, gap: gap && gap / primal}
     }
     return {weights: this.mean, ...this.memo.outcome}
   }
 
   private heed({gap, gapAwake, gapAsleep}: Survey): void {
-const overdamped = gap - gapAwake - gapAsleep > OVERDAMPED.ratio * gapAwake
-if (overdamped && this.memo.passes >= OVERDAMPED.passes) this.state.adjust((damping, w) => damping.weaken(w))
-}
+    const overdamped = gap - gapAwake - gapAsleep > OVERDAMPED.ratio * gapAwake
+    if (overdamped && this.memo.passes >= OVERDAMPED.passes) this.state.adjust((damping, w) => damping.weaken(w))
+  }
 
-private async pass(counts: number[], visits: number): Promise<void> {
+  private async pass(counts: number[], visits: number): Promise<void> {
     const {state, passMean, hot} = this
     const {sigma} = this.memo
     const {blockCount, entries, rows} = state.data
-    const affordable = (visits * entries) / rows / blockCount / (SLICE_ENTRIES.perWeight * hot + SLICE_ENTRIES.perTrip)
+    const perTrip = Math.max(SLICE_ENTRIES.perTrip, SLICE_ENTRIES.perMs * state.data.sum.roundTripMs)
+    const affordable = (visits * entries) / rows / blockCount / (SLICE_ENTRIES.perWeight * hot + perTrip)
     const slices = Math.min(SLICES.most, Math.max(SLICES.fewest, Math.round(affordable)))
     const unaveraged = Math.floor(slices / 4)
     const stiffness = Math.max(1, sigma / OVER_RELAXATION)
 
     if (this.memo.passes > 0) state.adjust((damping, w) => damping.recentre(w, passMean.values))
-if (blockCount > 1 || this.settings.stepsize !== 1) state.beginRound()
+    if (blockCount > 1 || this.settings.stepsize !== 1) state.beginRound()
     for (let slice = 0; slice < slices; slice++) {
       this.momentum?.setBack()
       state.locals.forEach((local, k) => {
@@ -178,10 +175,10 @@ if (blockCount > 1 || this.settings.stepsize !== 1) state.beginRound()
     const {w} = this.state
     const share = Math.min(1, MEAN_PACE / ++this.memo.passes)
     const averaged = passWasKept ? hot : 0
-passMean.values.set(w.values.subarray(averaged, passMean.length), averaged)
-mean.combine(1 - share, mean, share, w)
-mean.combine(1, mean, -share, w, averaged)
-mean.combine(1, mean, share, passMean, averaged)
+    passMean.values.set(w.values.subarray(averaged, passMean.length), averaged)
+    mean.combine(1 - share, mean, share, w)
+    mean.combine(1, mean, -share, w, averaged)
+    mean.combine(1, mean, share, passMean, averaged)
   }
 
   /**
@@ -192,7 +189,7 @@ mean.combine(1, mean, share, passMean, averaged)
     const {data} = this.state
     if (data.blockCount === 1) return 1
     const [along, squaredStep] = this.state.measureStep()
-const best = (gain - along) / squaredStep
+    const best = (gain - along) / squaredStep
     if (!(best < 0.5)) return 1
     this.memo.sigma = Math.min(OVER_RELAXATION * data.blockCount, 1.2 * this.memo.sigma)
     return Math.max(0, best)

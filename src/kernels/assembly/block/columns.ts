@@ -26,16 +26,16 @@ export function describeColumns(means: usize, out: usize, dimension: u32): void 
 
 /** Σ c·‖x‖² */
 export function sumSquares(): f64 {
-let sum: f64 = 0
-for (let i: u32 = 0; i < rowCount; i++) sum += abs(rowAt(i).cost) * rowAt(i).norm
-return sum
+  let sum: f64 = 0
+  for (let i: u32 = 0; i < rowCount; i++) sum += abs(rowAt(i).cost) * rowAt(i).norm
+  return sum
 }
 
 /** outⱼ += Σ c·xⱼ², over `run` rows in every `period`. */
 export function addColumnSquares(run: u32, period: u32, out: usize): void {
-for (let start: u32 = 0; start < rowCount; start += period) {
-for (let i = start; i < min(rowCount, start + run); i++) addSquares(rowAt(i), out, abs(rowAt(i).cost))
-}
+  for (let start: u32 = 0; start < rowCount; start += period) {
+    for (let i = start; i < min(rowCount, start + run); i++) addSquares(rowAt(i), out, abs(rowAt(i).cost))
+  }
 }
 
 /** Divides each value by its slot's divisor. */

@@ -49,7 +49,7 @@ export function ascend(
     const next = dualStep(loss, alpha, c, m, stiffness * (dampedCount > 0 ? dampedNorm(row, i) : row.norm))
     store<f64>(alphas + (i << 3), next)
     if (dampedCount > 0) addDamped(row, v, sigma * y * (next - alpha))
-else addRow(row, v, sigma * y * (next - alpha))
+    else addRow(row, v, sigma * y * (next - alpha))
     gain += stepGain
     violation += room * room
     violators++

@@ -1,0 +1,135 @@
+// Each kernel of the block against plain JavaScript, on every form in which a row is stored.
+import seedrandom from 'seedrandom'
+
+import {Block} from '../../dist/dataset/block.js'
+import {lossNumber} from '../../dist/kernels/block.js'
+import {assertClose} from '../support/cli.js'
+import {addTo, dot} from '../support/models.js'
+import {gradientOf, lossOf} from '../support/objective.js'
+
+const [ROWS, FEATURES, BIAS, COSTS] = [24, 24, 1.5, [-0.7, 2]]
+
+function build({wide, values, exact}) {
+  const random = seedrandom('kernels')
+  const draw = (length) => Array.from({length}, () => Math.round(128 * random() - 64) / 64)
+  // Row i has i entries, so that every remainder of the unrolled loops occurs.
+  const rows = Array.from({length: ROWS}, (_, i) => ({
+    label: i % 2 ? 1 : -1,
+    weight: Math.abs(COSTS[i % 2]),
+    entries: draw(i).map((value, k) => [FEATURES - i + k + 1, values ? value : 1]),
+  }))
+  const entries = rows.flatMap((row) => row.entries)
+  const block = new Block('0', exact)
+  block.append(
+    {
+      rows: ROWS,
+      labels: Int32Array.from(rows, (_, i) => i % 2),
+      ends: Uint32Array.from(rows, (_, i) => (i * (i + 1)) / 2),
+      idLow: Uint32Array.from(entries, ([id]) => id + (wide ? 100_000 : 0)),
+      idHigh: null,
+      values: values ? Float64Array.from(entries, ([, value]) => value) : null,
+    },
+    {piece: 0, first: 0, stride: 1},
+  )
+  block.number(
+    Uint32Array.from(block.census().ids, (id) => Number(id) % 100_000),
+    FEATURES + 1,
+    BIAS,
+    [0, 1],
+  )
+  block.pose(COSTS)
+  block.order.set([...rows.keys()])
+  let made = 0
+  const vector = (numbers) => {
+    const own = block.vector(`${made++}`, numbers.length)
+    own.values.set(numbers)
+    return own
+  }
+  const zeros = (length = FEATURES + 1) => Array(length).fill(0)
+  return {
+    block,
+    kernel: block.kernel,
+    rows: rows.map((row) => ({...row, entries: [[0, BIAS], ...row.entries]})),
+    draw,
+    vector,
+    zeros,
+  }
+}
+
+for (const form of [false, true].flatMap((wide) => [{wide}, {wide, values: true}, {wide, values: true, exact: true}])) {
+  describe(`the block's kernels on rows that are ${JSON.stringify(form)}`, () => {
+    for (const loss of ['logistic', 'squared-hinge']) {
+      it(`gives the scores, the ${loss} loss and its derivatives`, () => {
+        const {block, kernel, rows, draw, vector, zeros} = build(form)
+        const [w, v] = [draw(FEATURES + 1).map((x) => x / 3.1), draw(FEATURES + 1)]
+        const [scores, curvatures, figures] = [zeros(ROWS), zeros(ROWS), zeros(3)].map(vector)
+        const [gradient, fused, diagonal, product] = [zeros(), zeros(), zeros(), zeros()].map(vector)
+        block.setObjective(loss, 1, FEATURES + 1)
+        kernel.scoreRows(vector(w).address, scores.address)
+        kernel.sumLosses(scores.address, 0, figures.address)
+        kernel.addDerivatives(scores.address, curvatures.address, gradient.address, diagonal.address)
+        kernel.addHessianTimes(curvatures.address, vector(v).address, product.address)
+
+        const cost = (at) => lossOf(at, rows, loss)
+        const hessian = w.map((_, j) => gradientOf((at) => gradientOf(cost, at, 1e-4)[j], w, 1e-4))
+        assertClose(
+          scores.values,
+          rows.map(({entries}) => dot(w, entries)),
+          1e-14,
+        )
+        assertClose([figures.values[0], kernel.addGradient(vector(w).address, ROWS, fused.address)], [cost(w), cost(w)], 1e-14)
+        for (const own of [gradient, fused]) assertClose(own.values, gradientOf(cost, w), 1e-6)
+        assertClose(
+          diagonal.values,
+          hessian.map((row, j) => row[j]),
+          1e-4,
+        )
+        assertClose(
+          product.values,
+          hessian.map((row) => dot(v, [...row.entries()])),
+          1e-4,
+        )
+      })
+    }
+
+    for (const damped of [0, 10]) {
+      it(`takes SDCA's steps with ${damped} features damped, and sums the gap`, () => {
+        const {kernel, rows, draw, vector, zeros} = build(form)
+        const shares = zeros().map((_, j) => (j < damped ? 1 / (2 + j) : 1))
+        const [w, expected] = [draw(FEATURES + 1), zeros(ROWS)]
+        const [view, alphas, figures, sum] = [w, expected, zeros(4), zeros()].map(vector)
+        kernel.useAwake(vector(zeros(ROWS)).address)
+        kernel.setDamping(vector(shares).address, damped, vector(zeros(ROWS)).address)
+        kernel.ascend(lossNumber('hinge'), view.address, alphas.address, 0, ROWS, 2, 3, Infinity, 4, figures.address)
+        rows.forEach(({label, weight, entries}, i) => {
+          const shared = entries.map(([j, value]) => [j, shares[j] * value])
+          const norm = entries.reduce((total, [j, value]) => total + shares[j] * value * value, 0)
+          expected[i] = Math.min(weight, Math.max(0, (1 - label * dot(w, entries)) / (3 * norm)))
+          addTo(w, shared, 2 * label * expected[i])
+        })
+        assertClose([...view.values, ...alphas.values], [...w, ...expected], 1e-13)
+
+        figures.values.fill(0)
+        kernel.survey(lossNumber('hinge'), view.address, alphas.address, 0, 32, 32, -1, figures.address)
+        assertClose(figures.values.slice(0, 2), [lossOf(w, rows, 'hinge'), expected.reduce((a, b) => a + b)], 1e-13)
+        const duals = zeros()
+        rows.forEach(({label, entries}, i) => addTo(duals, entries, label * expected[i]))
+        kernel.addDuals(alphas.address, sum.address)
+        assertClose(sum.values, duals, 1e-13)
+      })
+    }
+
+    it('sums the squares of the columns', () => {
+      const {kernel, rows, vector, zeros} = build(form)
+      const [out, expected] = [vector(zeros()), zeros()]
+      kernel.addColumnSquares(4, 4, out.address)
+      for (const {weight, entries} of rows)
+        addTo(
+          expected,
+          entries.map(([j, value]) => [j, value * value]),
+          weight,
+        )
+      assertClose([...out.values, kernel.sumSquares()], [...expected, expected.reduce((a, b) => a + b)], 1e-13)
+    })
+  })
+}
