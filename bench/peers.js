@@ -1,9 +1,8 @@
 // The comparisons with other tools. Each section yields rows of the table.
-import {execFileSync} from 'node:child_process'
-import {existsSync, readFileSync, renameSync} from 'node:fs'
+import {readFileSync} from 'node:fs'
 
 import {halfspace, inTurn, measure} from './measure.js'
-import {arraysOf, COSTS, judge, LARGE, python, readArray, scratch, warm, workload} from './setup.js'
+import {arraysOf, COSTS, judge, LARGE, python, readArray, rewritten, scratch, workload} from './setup.js'
 import {atLeast, geometricMean, objectives, timesFaster} from './table.js'
 
 export const LIBLINEAR_SOLVERS = {hinge: 3, logistic: 0}
@@ -91,16 +90,11 @@ export async function* multiclass(runs) {
 }
 
 export async function* ftrl(runs) {
-  const [data, converted] = [workload('clicks'), scratch('clicks.vw')]
-  if (!existsSync(converted)) {
-    // Its text wants ±1 and a bar, and a value of 1 goes without saying.
-    execFileSync('sh', ['-c', `sed 's/^0 /-1 /; s/ / | /; s/:1\\b//g' "$0" > "$1"`, data, `${converted}.partial`])
-    renameSync(`${converted}.partial`, converted)
-  }
+const [data, converted] = [workload('clicks'), rewritten('clicks', 'vowpal', 's/^0 /-1 /; s/ / | /')]
   const [ours, theirs] = await inTurn(
     runs,
     () => train(data, '--solver', 'ftrl'),
-    () => peer('vw', warm(converted)),
+    () => peer('vw', converted),
   )
   yield timesFaster(
     'One FTRL epoch on clicks',
@@ -118,7 +112,7 @@ export async function* sgd(runs) {
   const [ours, theirs] = await inTurn(
     runs,
     () => train(data, ...flags),
-    () => peer('spark', data, scratch('weights0')),
+    () => peer('spark', rewritten('news', 'zero-one', 's/^-1 /0 /'), scratch('weights0')),
   )
   const c = 1 / (0.01 * ours.result.rows)
   const quality = objectives(

@@ -65,7 +65,7 @@ def spark(data, out):
     from pyspark import SparkConf, SparkContext
 
     started = time.perf_counter()
-    settings = {"spark.ui.enabled": "false", "spark.driver.host": "127.0.0.1", "spark.driver.memory": "6g", "spark.log.level": "ERROR"}
+    settings = {"spark.ui.enabled": "false", "spark.ui.showConsoleProgress": "false", "spark.driver.host": "127.0.0.1", "spark.driver.memory": "6g", "spark.log.level": "ERROR"}
     sc = SparkContext(conf=SparkConf().setMaster(f"local[{THREADS}]").setAppName("peer").setAll(settings.items()))
     mllib = sc._jvm.org.apache.spark.mllib
     rows = mllib.util.MLUtils.loadLibSVMFile(sc._jsc.sc(), data).cache()

@@ -34,7 +34,7 @@ export function python() {
 }
 
 /** Reads a file through, so that every tool starts from a warm cache. */
-export function warm(path) {
+function warm(path) {
   run('cat', [path], {stdio: 'ignore'})
   return path
 }
@@ -48,6 +48,13 @@ export function workload(name, scale = 1) {
     renameSync(scratch(`partial/${name}.train`), path)
   }
   return warm(path)
+}
+
+/** A workload as a peer needs it, by a script for sed. */
+export function rewritten(name, kind, script) {
+const path = scratch(`${name}.${kind}`)
+if (!existsSync(path)) run('sh', ['-c', 'sed "$0" "$1" > "$2.partial" && mv "$2.partial" "$2"', script, workload(name), path])
+return warm(path)
 }
 
 /** The prefix of a workload's arrays on disk, from which the judge and the Python peers load at once. */

@@ -40,6 +40,8 @@ async function buildKernels() {
       '--runtime',
       'stub',
       '--noAssert',
+      // This keeps the functions' names, for profilers.
+      '--debug',
       '--uncheckedBehavior',
       'always',
       '--use',

@@ -1,5 +1,5 @@
-// Joins the compiled command line and oclif into a few files under dist/bundle, since Node spends most of a short run
-// finding and reading modules. The library and the workers use the rest of dist as it is.
+// Joins the compiled command line, oclif and the local worker into a few files under dist/bundle, since Node spends most of a short run
+// finding and reading modules. The library uses the rest of dist as it is.
 import {readdirSync, readFileSync, rmSync, writeFileSync} from 'node:fs'
 import {join, relative, sep} from 'node:path'
 import {fileURLToPath} from 'node:url'
@@ -39,7 +39,7 @@ function licencesOf(inputs) {
 
 rmSync(FOLDER, {recursive: true, force: true})
 const {metafile} = await build({
-  entryPoints: ['./dist/cli/main.js'],
+  entryPoints: {main: './dist/cli/main.js', worker: './dist/transport/worker.js'},
   outdir: FOLDER,
   bundle: true,
   splitting: true,

@@ -28,9 +28,12 @@ export class Vector {
     this.heap.kernel.combine(this.address, a, x.address, b, y.address, count)
   }
 
-  dot(other: Vector): number {
-    return this.heap.kernel.inner(this.address, other.address, this.length)
-  }
+  /** With d = other − this over the places [from, to): this·this, this·d and d·d. */
+moments(other: Vector, from = 0, to = this.length): number[] {
+const out = this.heap.vector('moments', 3)
+this.heap.kernel.moments(this.address + 8 * from, other.address + 8 * from, to - from, out.address)
+return [...out.values]
+}
 }
 
 /** An instance of the block kernel, with a memory of its own. */

@@ -22,7 +22,7 @@ export interface BlockKernel extends Kernel {
   wakeAll(): void
   gatherAwake(): void
   addDuals(alphas: number, w: number): void
-  shuffle(bucket: number, window: number): number
+  shuffle(longest: number, streams: number): number
   ascend(
     loss: number,
     v: number,
@@ -53,7 +53,7 @@ export interface BlockKernel extends Kernel {
   addHessianTimes(curvatures: number, v: number, out: number): void
   sumDuals(scores: number, share: number): number
   combine(out: number, a: number, x: number, b: number, y: number, count: number): void
-  inner(x: number, y: number, count: number): number
+  moments(x: number, y: number, count: number, out: number): void
 }
 
 export const lossNumber = (loss: Loss) => LOSSES.indexOf(loss)

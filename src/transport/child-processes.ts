@@ -11,7 +11,9 @@ function describeEnd(status: number | null, signal: string | null): string {
 }
 
 const forkWorker: Connect = (rank, accept, fail) => {
-  const child = fork(new URL('worker.js', import.meta.url), [], {
+  const child = fork(new URL('../bundle/worker.js', import.meta.url), [], {
+// A worker makes no TLS connection, and reading extra certificates can double Node's start-up.
+env: {...process.env, NODE_EXTRA_CA_CERTS: undefined},
     execArgv: [],
     serialization: 'advanced',
     stdio: ['ignore', 'ignore', process.env.DEBUG ? 'inherit' : 'ignore', 'ipc'],

@@ -109,12 +109,16 @@ export class Damping {
     for (let j = 0; j < this.count; j++) w[j] = centre[j] + (w[j] - centre[j]) / this.shares[j]
   }
 
-  /** Σ κⱼ aⱼ bⱼ */
-  weigh(a: Float64Array, b: Float64Array): number {
-    let sum = 0
-    for (let j = 0; j < this.count; j++) sum += (1 / this.shares[j] - 1) * a[j] * b[j]
-    return sum
-  }
+  /** With Δ = w − start: Σ κⱼ startⱼ Δⱼ and Σ κⱼ Δⱼ². */
+weighStep(start: Float64Array, w: Float64Array): number[] {
+let [along, squared] = [0, 0]
+for (let j = 0; j < this.count; j++) {
+const pull = (1 / this.shares[j] - 1) * (w[j] - start[j])
+along += pull * start[j]
+squared += pull * (w[j] - start[j])
+}
+return [along, squared]
+}
 
   /** Moves the centre to the weights of the last round, and w with it, so that v stays as it is. */
   recentre(w: Float64Array, latest: Float64Array): void {

@@ -19,6 +19,8 @@ export interface Local {
   block: Block
 
   view: Vector
+/** The weights that are being checked. */
+offered: Vector
   alphas: Vector
   /** The alphas at the start of the round. */
   earlier: Vector
@@ -59,6 +61,7 @@ export class DualState {
       block,
 
       view: block.vector('view', data.dimension),
+offered: block.vector('offered', data.dimension),
       alphas: block.state(`alphas${warmth?.name ?? ''}`, block.rows, warmth !== undefined),
       earlier: block.vector('earlier', block.rows),
       figures: block.vector('figures', FIGURES),
@@ -117,14 +120,11 @@ export class DualState {
   }
 
   /** With Δ the round's change in w: start·Δ and Δ·Δ, each feature counting 1 + κ times. */
-  measureStep(): [number, number] {
-    const {total: step, start, damping} = this
-    step.combine(1, this.w, -1, start)
-    return [
-      start.dot(step) + (damping?.weigh(start.values, step.values) ?? 0),
-      step.dot(step) + (damping?.weigh(step.values, step.values) ?? 0),
-    ]
-  }
+measureStep(): number[] {
+const [, along, squared] = this.start.moments(this.w)
+const extra = this.damping?.weighStep(this.start.values, this.w.values) ?? [0, 0]
+return [along + extra[0], squared + extra[1]]
+}
 
   /** Has the damping change the first weights, and shows the blocks. */
   adjust(change: (damping: Damping, w: Float64Array) => void): void {
@@ -146,37 +146,33 @@ export class DualState {
   /** The objective of `weights` and their gap to D(α), over all rows. Rows within `restSlack` of moving are woken. */
   async check(weights: Vector, restSlack = -1): Promise<Survey> {
     const [losses, duals, gapAwake, gapAsleep] = await this.score(weights, 0, 1, restSlack)
-    const primal = weights.dot(weights) / 2 + losses
-    const dual = this.undamped()
-    return {primal, gap: Math.max(0, primal - (duals - dual.dot(dual) / 2)), gapAwake, gapAsleep}
-  }
+const [squared, along, apart] = this.compare(weights)
+const primal = squared / 2 + losses
+return {primal, gap: Math.max(0, primal - (duals - (squared + 2 * along + apart) / 2)), gapAwake, gapAsleep}
+}
 
   /** The same from one of `parts` shares of the rows. The gap is ½‖weights − w(α)‖² plus a term ≥ 0 per row, so it samples well. */
   async estimate(weights: Vector, part: number, parts: number): Promise<Survey> {
     const [losses, , gapAwake, gapAsleep] = (await this.score(weights, part, parts, -1)).map((sum) => sum * parts)
-    this.total.combine(1, weights, -1, this.undamped())
-    return {
-      primal: weights.dot(weights) / 2 + losses,
-      gap: gapAwake + gapAsleep + this.total.dot(this.total) / 2,
-      gapAwake,
-      gapAsleep,
-    }
-  }
+const [squared, , apart] = this.compare(weights)
+return {primal: squared / 2 + losses, gap: gapAwake + gapAsleep + apart / 2, gapAwake, gapAsleep}
+}
 
-  /** w(α) */
-  private undamped(): Vector {
-    if (!this.damping) return this.w
-    this.total.values.set(this.w.values)
-    this.damping.undamp(this.total.values)
-    return this.total
-  }
+/** The moments of `weights` and w(α). */
+private compare(weights: Vector): number[] {
+const count = this.damping?.count ?? 0
+this.total.values.set(this.w.values.subarray(0, count))
+this.damping?.undamp(this.total.values)
+const head = weights.moments(this.total, 0, count)
+return weights.moments(this.w, count).map((sum, k) => sum + head[k])
+}
 
   private score(weights: Vector, part: number, parts: number, restSlack: number): Promise<Float64Array> {
-    this.show(weights)
-    for (const {block, view, alphas, figures} of this.locals) {
-      block.kernel.survey(
-        this.loss,
-        view.address,
+    for (const {block, offered, alphas, figures} of this.locals) {
+offered.values.set(weights.values)
+block.kernel.survey(
+this.loss,
+offered.address,
         alphas.address,
         part * SAMPLE_RUN,
         SAMPLE_RUN,
@@ -185,7 +181,6 @@ export class DualState {
         figures.address,
       )
     }
-    this.show(this.w)
     return this.collectFigures()
   }
 

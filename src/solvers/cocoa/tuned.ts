@@ -28,9 +28,9 @@ const HOT = {fewest: 2048, entriesEach: 1500}
 const SLICES = {fewest: 4, most: 32}
 /** A slice should read about this many entries per weight merged, plus those for the round trip, or for each millisecond of it. */
 const SLICE_ENTRIES = {perWeight: 12, perTrip: 100_000, perMs: 500_000}
-/** The order of a block too large for the cache: neighbours kept together, rows mixed, and rows fetched at once. */
-const LARGE_ORDER = {bucket: 16, window: 64, ahead: 64}
-const SMALL_ORDER = {bucket: 1, window: 1, ahead: 0}
+/** The order of a block too large for the cache: neighbours kept together, runs that take turns, and rows fetched at once. */
+const LARGE_ORDER = {run: 128, streams: 4, ahead: 64}
+const SMALL_ORDER = {run: 1, streams: 1, ahead: 0}
 const CACHED_ENTRIES = 500_000
 const SAMPLE = {parts: 16, fewestRows: 20_000}
 
@@ -75,7 +75,7 @@ export class TunedSchedule implements Schedule {
     let left = state.locals.map(() => localIterations ?? Infinity)
     for (let again = true; again;) {
       const counts = state.locals.map((local, k) =>
-        Math.min(left[k], local.block.kernel.shuffle(orderOf(local).bucket, orderOf(local).window)),
+        Math.min(left[k], local.block.kernel.shuffle(orderOf(local).run, orderOf(local).streams)),
       )
       left = left.map((wanted, k) => (localIterations === undefined || counts[k] === 0 ? 0 : wanted - counts[k]))
       const [visits, unfinished] = await state.data.sum.sumFigures(

@@ -137,7 +137,9 @@ export class FtrlJob {
   export(shard: number, first: number, count: number): StateChunk {
     const own = this.own(shard)
     const chunk = own.export(first, Math.min(count, own.cells - first))
-    const divisors = this.scales[this.shards.indexOf(own)]?.divisors
+    const {weights, state} = chunk
+for (let i = 0; i < weights.length; i++) if (!Number.isFinite(weights[i] + state.z[i] + state.n[i])) throw diverged()
+const divisors = this.scales[this.shards.indexOf(own)]?.divisors
     return divisors ? {...chunk, weights: chunk.weights.map((weight, i) => weight / divisors[first + i])} : chunk
   }
 
@@ -211,10 +213,16 @@ export class FtrlJob {
     const rows = opened[0].ends.length
     const skipped = Math.max(0, Math.min(rows, (this.pass.from?.rows ?? 0) - this.rows))
     this.rows += skipped
-    for (let from = skipped, to; from < rows; from = to) {
-      to = Math.min(rows, from + batchSize - (this.rows % batchSize))
+    const left = () => batchSize - (this.rows % batchSize)
+for (let from = skipped, to; from < rows; from = to) {
+if (this.plan.shards === 1) {
+shards[0].kernel.learn(from, (to = rows), left(), batchSize)
+this.rows += to - from
+continue
+}
+      to = Math.min(rows, from + left())
       for (const {kernel} of shards) kernel.score(from, to)
-      if (this.plan.shards > 1) await this.sumScores(opened.map(({scores}) => scores.subarray(from, to)))
+      await this.sumScores(opened.map(({scores}) => scores.subarray(from, to)))
       this.rows += to - from
       for (const {kernel} of shards) {
         kernel.update(from, to)
@@ -230,4 +238,4 @@ export class FtrlJob {
   }
 }
 
-export const diverged = () => new HalfspaceError('ftrl diverged; lower --alpha, or raise --beta or --l2')
+const diverged = () => new HalfspaceError('ftrl diverged; lower --alpha, or raise --beta or --l2')

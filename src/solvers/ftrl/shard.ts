@@ -27,12 +27,14 @@ interface FtrlKernel extends Kernel {
   score(from: number, to: number): void
   update(from: number, to: number): void
   endBatch(): void
+learn(from: number, to: number, left: number, batchSize: number): void
   clear(): void
   exportCells(first: number, count: number, out: number): void
   setCell(low: number, high: number, z: number, n: number, isBias: boolean): void
 }
 
-const CHANGE_BYTES = 24
+/** The most that the log takes for an entry, and for a row besides. */
+const LOG_BYTES = {entry: 32, row: 64}
 
 /** Views of a parcel in a shard's memory. `values` is empty if all are 1. */
 export interface OpenRows {
@@ -73,7 +75,7 @@ export class Shard {
   /** Takes up a parcel's rows. Scratch is [log][scores][costs][parcel]. */
   open(parcel: Uint8Array): OpenRows {
     const {rows, entries, ends, lows, highs, values, targets} = layoutOf(parcel)
-    const scores = this.scratch + this.kernel.logBytes() + CHANGE_BYTES * (entries + rows)
+    const scores = this.scratch + this.kernel.logBytes() + LOG_BYTES.entry * entries + LOG_BYTES.row * rows
     const start = scores + 16 * rows
     this.kernel.reserve(start + parcel.length - this.scratch, entries)
     const {buffer} = this.kernel.memory

@@ -2,7 +2,7 @@
 import {halvesOf} from '../../dataset/census.js'
 import type {ModelStream} from '../../model/model.js'
 import type {Team} from '../../transport/team.js'
-import {diverged, type FtrlJob} from './job.js'
+import type {FtrlJob} from './job.js'
 import {shardOf} from './parcel.js'
 import type {StateChunk} from './shard.js'
 
@@ -26,18 +26,16 @@ export async function restoreState(team: Team<FtrlJob>, shards: number, chunks: 
   }
 }
 
-export async function exportCells(team: Team<FtrlJob>, shard: number, first: number, count: number): Promise<StateChunk> {
-  const chunk = await team.call(shard % team.size, 'export', shard, first, count)
-  const {weights, state} = chunk
-  for (let i = 0; i < weights.length; i++) if (!Number.isFinite(weights[i] + state.z[i] + state.n[i])) throw diverged()
-  return chunk
-}
+export const exportCells = (team: Team<FtrlJob>, shard: number, first: number, count: number) => team.call(shard % team.size, 'export', shard, first, count)
 
 /** The ids of each shard in turn. */
 export async function* exportState(team: Team<FtrlJob>, shards: number): AsyncIterable<StateChunk> {
   for (let shard = 0; shard < shards; shard++) {
-    for (let first = 1, count = CHUNK_CELLS; count === CHUNK_CELLS; first += count) {
-      const chunk = await exportCells(team, shard, first, CHUNK_CELLS)
+    let next = exportCells(team, shard, 1, CHUNK_CELLS)
+for (let first = 1, count = CHUNK_CELLS; count === CHUNK_CELLS; first += count) {
+      const chunk = await next
+// The worker gets on with the next chunk while this one is written. A failure is reported in its turn.
+if (chunk.ids.length === CHUNK_CELLS) (next = exportCells(team, shard, first + CHUNK_CELLS, CHUNK_CELLS)).catch(() => {})
       count = chunk.ids.length
 
       yield chunk

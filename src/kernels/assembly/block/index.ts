@@ -8,4 +8,4 @@ export {createOrder, gatherAwake, seedOrder, shuffle, useAwake, wakeAll} from '.
 export {addDerivatives, addGradient, addHessianTimes, scoreRows, setObjective, sumDuals, sumLosses} from './primal'
 export {createTable, fetched} from './rows'
 export {renumber, storeRows} from './storing'
-export {combine, inner} from './vectors'
+export {combine, moments} from './vectors'

@@ -48,19 +48,18 @@ export function wakeAll(): void {
   gatherAwake()
 }
 
+/** Room for the numbers of up to 16 streams. */
+const STARTS = memory.data(64)
+/** Few rows make shorter runs, so that their order stays random. */
+const FEWEST_RUNS: u32 = 512
+
 // @inline
-function swap(list: usize, a: u32, b: u32): void {
-  const held = load<u32>(list + (a << 2))
-  store<u32>(list + (a << 2), load<u32>(list + (b << 2)))
-  store<u32>(list + (b << 2), held)
+function put(place: u32, member: u32): void {
+  store<u32>(order + (place << 2), load<u32>(members + ((member < memberCount ? member : member - memberCount) << 2)))
 }
 
-/**
- * Puts the rows that are awake into `order`, and gives their number. Runs of `bucket` neighbours are shuffled whole,
- * so that memory is read in stretches. Then each `window` of rows is shuffled within, so that neighbours, which
- * may be alike, do not follow each other.
- */
-export function shuffle(bucket: u32, window: u32): u32 {
+/** Drops the rows that have gone to sleep from the members. */
+function dropSleepers(): void {
   let count: u32 = 0
   for (let k: u32 = 0; k < memberCount; k++) {
     const i = load<u32>(members + (k << 2))
@@ -68,20 +67,36 @@ export function shuffle(bucket: u32, window: u32): u32 {
     count += load<u8>(awake + i)
   }
   memberCount = count
-  if (count == 0) return 0
+}
 
-  // Starting at a random place changes the buckets from pass to pass.
-  const turn = below(count)
-  memory.copy(order, members + (turn << 2), (count - turn) << 2)
-  memory.copy(order + ((count - turn) << 2), members, turn << 2)
-  for (let left = count / bucket; left > 1; left--) {
-    const other = below(left)
-    for (let k: u32 = 0; k < bucket; k++) swap(order, (left - 1) * bucket + k, other * bucket + k)
+/**
+ * Puts the rows that are awake into `order`, and gives their number. Runs of up to `longest` neighbours are shuffled whole,
+ * so that memory is read in stretches. Then `streams` runs at a time take turns, so that neighbours, which may be
+ * alike, do not follow each other.
+ */
+export function shuffle(longest: u32, streams: u32): u32 {
+  dropSleepers()
+  const count = memberCount
+  if (count == 0) return 0
+  const bucket = max(1, min(longest, count / FEWEST_RUNS))
+const runs = count / bucket
+  // The runs' numbers wait at the end of `order`, and each is read before the rows reach it.
+  const numbers = order + ((count - runs) << 2)
+  for (let run: u32 = 0; run < runs; run++) {
+    const other = numbers + (below(run + 1) << 2)
+    store<u32>(numbers + (run << 2), load<u32>(other))
+    store<u32>(other, run)
   }
-  for (let start: u32 = 0; window > 1 && start < count; start += window) {
-    for (let left = min(window, count - start); left > 1; left--) {
-      swap(order, start + left - 1, start + below(left))
+  // Starting at a random place changes the runs from pass to pass.
+  const turn = below(count)
+  let place: u32 = 0
+  for (let run: u32 = 0; run < runs; run += streams) {
+    const width = min(streams, runs - run)
+    memory.copy(STARTS, numbers + (run << 2), width << 2)
+    for (let k: u32 = 0; k < bucket; k++) {
+      for (let stream: u32 = 0; stream < width; stream++) put(place++, turn + load<u32>(STARTS + (stream << 2)) * bucket + k)
     }
   }
+  for (; place < count; place++) put(place, turn + place)
   return count
 }
