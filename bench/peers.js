@@ -90,7 +90,7 @@ export async function* multiclass(runs) {
 }
 
 export async function* ftrl(runs) {
-const [data, converted] = [workload('clicks'), rewritten('clicks', 'vowpal', 's/^0 /-1 /; s/ / | /')]
+  const [data, converted] = [workload('clicks'), rewritten('clicks', 'vowpal', 's/^0 /-1 /; s/ / | /')]
   const [ours, theirs] = await inTurn(
     runs,
     () => train(data, '--solver', 'ftrl'),

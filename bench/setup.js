@@ -52,9 +52,9 @@ export function workload(name, scale = 1) {
 
 /** A workload as a peer needs it, by a script for sed. */
 export function rewritten(name, kind, script) {
-const path = scratch(`${name}.${kind}`)
-if (!existsSync(path)) run('sh', ['-c', 'sed "$0" "$1" > "$2.partial" && mv "$2.partial" "$2"', script, workload(name), path])
-return warm(path)
+  const path = scratch(`${name}.${kind}`)
+  if (!existsSync(path)) run('sh', ['-c', 'sed "$0" "$1" > "$2.partial" && mv "$2.partial" "$2"', script, workload(name), path])
+  return warm(path)
 }
 
 /** The prefix of a workload's arrays on disk, from which the judge and the Python peers load at once. */

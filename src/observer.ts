@@ -17,7 +17,10 @@ export interface Observer {
   onNote?: (message: string) => void
   /** Something that may make the result differ from what the caller expects. */
   onWarning?: (message: string) => void
-  /** The bytes that each worker of a team has sent to the others, told when the team ends. */
+  /**
+   * The bytes that each worker of a team has sent to the others, told when the team ends.
+   * @internal
+   */
   onTraffic?: (bytesSent: number[]) => void
   signal?: AbortSignal
 }

@@ -1,9 +1,9 @@
 import seedrandom from 'seedrandom'
 
+import {bytesOf} from '../arrays.js'
 import type {RowBatch} from '../format/data/types.js'
 import {lossNumber} from '../kernels/block.js'
 import type {Loss} from '../model/model.js'
-import {bytesOf} from '../transport/collectives.js'
 import type {Census} from './census.js'
 import {Heap, type SavedVectors} from './heap.js'
 

@@ -1,14 +1,12 @@
 // Gives the ids of all blocks their slots in one weight vector. Frequent features come first, so that the weights
 // used most share cache lines, and blocks can exchange them often as one short prefix.
+import {halvesOf} from '../arrays.js'
 
 /** Ids in ascending order, and the number of rows that have each. */
 export interface Census {
   ids: BigInt64Array
   counts: Uint32Array
 }
-
-/** Ids as pairs of halves, since a BigInt per id would be slow. */
-export const halvesOf = (ids: BigInt64Array) => new Int32Array(ids.buffer, ids.byteOffset, 2 * ids.length)
 
 const compare = (a: Int32Array, i: number, b: Int32Array, j: number) =>
   a[2 * i + 1] - b[2 * j + 1] || (a[2 * i] >>> 0) - (b[2 * j] >>> 0)

@@ -29,11 +29,11 @@ export class Vector {
   }
 
   /** With d = other − this over the places [from, to): this·this, this·d and d·d. */
-moments(other: Vector, from = 0, to = this.length): number[] {
-const out = this.heap.vector('moments', 3)
-this.heap.kernel.moments(this.address + 8 * from, other.address + 8 * from, to - from, out.address)
-return [...out.values]
-}
+  moments(other: Vector, from = 0, to = this.length): number[] {
+    const out = this.heap.vector('moments', 3)
+    this.heap.kernel.moments(this.address + 8 * from, other.address + 8 * from, to - from, out.address)
+    return [...out.values]
+  }
 }
 
 /** An instance of the block kernel, with a memory of its own. */

@@ -1,3 +1,4 @@
+import {joined} from '../arrays.js'
 import {RowReader} from '../format/data/row-reader.js'
 import type {Tally} from '../format/data/tally.js'
 import type {Layout, Piece} from '../format/data/types.js'
@@ -7,15 +8,17 @@ import {Classifier} from './classifier.js'
 import {type LineFormat, predictionText} from './lines.js'
 import {WeightTable} from './weight-table.js'
 
-export interface ScoredPiece {
+export interface Scored {
   /** Row by row, one per weight vector. */
   scores: Float64Array
   /** Per row, the number of its label, or -1. */
   labels: Int32Array
-  /** The labels that this worker met first in this piece. They take its next numbers. */
+  /** The labels that this worker met first in these pieces. They take its next numbers. */
   newLabels: string[]
   /** A line per row, if a format was given. */
   text: string
+  /** Whether a fault in the input cut the rows short. */
+  faulty: boolean
 }
 
 /** A worker's part in applying a model: it holds all the weights, and scores the pieces that it is dealt. */
@@ -37,19 +40,29 @@ export class ScoreJob {
     this.table.add(ids, weights)
   }
 
-  /** Gives fewer results than pieces after a fault in the input. */
-  score(pieces: Piece[]): ScoredPiece[] {
-    const results: ScoredPiece[] = []
+  score(pieces: Piece[]): Scored {
+    const scores: Float64Array[] = []
+    const labels: Int32Array[] = []
+    let text = ''
     for (const piece of pieces) {
       const batch = this.reader.read(piece)
       if (!batch) break
-      const scores = this.table.score(batch)
-      if (scores.includes(NaN)) throw new DataError('a row has values so large that its score is undefined')
-      const newLabels = this.reader.tally.labels.slice(this.labelsTold).map(({label}) => label)
-      this.labelsTold += newLabels.length
-      results.push({scores, labels: batch.labels.slice(), newLabels, text: this.lines(scores, batch.labels)})
+      const own = this.table.score(batch)
+      if (own.includes(NaN)) throw new DataError('a row has values so large that its score is undefined')
+      scores.push(own)
+      labels.push(batch.labels.slice())
+      text += this.lines(own, batch.labels)
     }
-    return results
+    const {tally} = this.reader
+    const newLabels = tally.labels.slice(this.labelsTold).map(({label}) => label)
+    this.labelsTold += newLabels.length
+    return {
+      scores: joined(scores, Float64Array),
+      labels: joined(labels, Int32Array),
+      newLabels,
+      text,
+      faulty: tally.fault !== undefined,
+    }
   }
 
   report(): Tally {

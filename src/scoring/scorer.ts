@@ -10,7 +10,7 @@ import {breathe, type Observer} from '../observer.js'
 import {checkRanges, ranges} from '../ranges.js'
 import {MAX_WORKERS, type Placement, type Team, withTeam} from '../transport/team.js'
 import {Classifier} from './classifier.js'
-import type {ScoredPiece, ScoreJob} from './job.js'
+import type {Scored, ScoreJob} from './job.js'
 import type {LineFormat} from './lines.js'
 
 export interface ScorerOptions extends DataOptions, Placement, Observer {
@@ -19,12 +19,12 @@ export interface ScorerOptions extends DataOptions, Placement, Observer {
 }
 
 /** Some rows in order. Their labels are numbered by their place in the tally that `run` gives. */
-export type ScoredRows = Omit<ScoredPiece, 'newLabels'>
+export type ScoredRows = Pick<Scored, 'scores' | 'labels' | 'text'>
 
 /** A worker earns its start, and its copy of the weights, with this much text. */
 const WORKER_BYTES = {start: 48 * 2 ** 20, perWeight: 100}
-const PIECES_PER_CALL = 8
-const CALLS_IN_FLIGHT = 3
+const PIECES_PER_CALL = 32
+const CALLS_IN_FLIGHT = 2
 
 export class Scorer {
   readonly classifier: Classifier
@@ -51,7 +51,7 @@ export class Scorer {
     const {options} = this
     const numbers = new Map<string, number>()
     const numberOf = (label: string) => numbers.get(label) ?? numbers.set(label, numbers.size).size - 1
-    const done = {pieces: 0, rows: 0}
+    const done = {calls: 0, rows: 0}
     const workers = options.workers ?? (options.master === undefined ? this.defaultWorkers(input) : undefined)
     const canRetry = () => input.rereadable
     return withTeam('score', {...options, workers, observer: options, canRetry}, async (team) => {
@@ -59,11 +59,11 @@ export class Scorer {
       for await (const {ids, weights} of this.model.chunks) await team.all('addWeights', ids, weights)
       const renumbering = Array.from({length: team.size}, (): number[] => [])
       let seen = 0
-      for await (const [rank, {newLabels, ...rows}] of scoreInOrder(team, input)) {
+      for await (const [rank, {newLabels, ...rows}] of scoreInOrder(team, input, workers === 0)) {
         renumbering[rank].push(...newLabels.map(numberOf))
-        if (seen++ < done.pieces) continue
+        if (seen++ < done.calls) continue
         await visit({...rows, labels: rows.labels.map((label) => (label < 0 ? label : renumbering[rank][label]))})
-        done.pieces++
+        done.calls++
         done.rows += rows.labels.length
         options.onProgress?.({stage: 'scoring', fraction: input.fractionRead(), detail: `${done.rows} rows`})
         await breathe(options)
@@ -81,22 +81,21 @@ export class Scorer {
   }
 }
 
-/** Each piece's result, with the worker that made it. It stops at a fault. A lone worker answers each piece as it comes. */
-async function* scoreInOrder(team: Team<ScoreJob>, input: Input): AsyncGenerator<[number, ScoredPiece]> {
-  const [perCall, inFlight] = team.size === 1 ? [1, 0] : [PIECES_PER_CALL, CALLS_IN_FLIGHT * team.size]
-  const calls: {rank: number; count: number; results: Promise<ScoredPiece[]>}[] = []
+/** Each call's result, with the worker that made it. It stops at a fault. In process, each piece is answered as it comes. */
+async function* scoreInOrder(team: Team<ScoreJob>, input: Input, inProcess: boolean): AsyncGenerator<[number, Scored]> {
+  const [perCall, inFlight] = inProcess ? [1, 0] : [PIECES_PER_CALL, CALLS_IN_FLIGHT * team.size]
+  const calls: Promise<[number, Scored]>[] = []
   const pieces: Piece[] = []
   let turn = 0
-  async function* dispatch(left: number): AsyncGenerator<[number, ScoredPiece], boolean> {
+  async function* dispatch(left: number): AsyncGenerator<[number, Scored], boolean> {
     const rank = turn++ % team.size
-    const call = {rank, count: pieces.length, results: team.call(rank, 'score', pieces.splice(0))}
+    calls.push(team.call(rank, 'score', pieces.splice(0)).then((scored) => [rank, scored]))
     // A failure is reported when the call's turn comes to be awaited.
-    call.results.catch(() => {})
-    for (calls.push(call); calls.length > left;) {
-      const oldest = calls.shift()!
-      const results = await oldest.results
-      for (const result of results) yield [oldest.rank, result]
-      if (results.length < oldest.count) return false
+    calls.at(-1)!.catch(() => {})
+    while (calls.length > left) {
+      const oldest = await calls.shift()!
+      yield oldest
+      if (oldest[1].faulty) return false
     }
     return true
   }

@@ -1,4 +1,4 @@
-import {halvesOf} from '../dataset/census.js'
+import {halvesOf} from '../arrays.js'
 import type {RowBatch} from '../format/data/types.js'
 import {type ModelInfo, vectorCount} from '../model/model.js'
 

@@ -14,8 +14,8 @@ const BYTES_PER_WORKER = 24 * 2 ** 20
 /** With this many pieces a block, dealing whole pieces keeps blocks near equal. With fewer, rows are dealt. */
 const PIECES_PER_BLOCK = 8
 const MOST_IMBALANCE = 1.25
-const PIECES_PER_CALL = 8
-const CALLS_IN_FLIGHT = 3
+const PIECES_PER_CALL = 32
+const CALLS_IN_FLIGHT = 2
 
 /** The default number of child processes, and the input again, since finding it may read ahead in a stream. */
 export async function defaultWorkers(input: Input): Promise<[number, Input]> {

@@ -19,7 +19,7 @@ export interface PassListener {
   wantsPause?(): ((position: Position) => Promise<void>) | undefined
 }
 
-const PIECES_PER_PARSER = +(process.env.PP??4)
+const PIECES_PER_PARSER = 16
 const STEPS_IN_FLIGHT = 3
 
 /** Deals all pieces, or stops at a fault or a label that will not do. With fewer shards than workers, the rest parse. */

@@ -1,6 +1,7 @@
 // The coordinator of ftrl: a survey if a flag needs the whole input first, the epochs, and then the saving of the shards.
 import {createHash} from 'node:crypto'
 
+import {joined} from '../arrays.js'
 import type {Tally} from '../format/data/tally.js'
 import type {ModelInfo, WeightChunk} from '../model/model.js'
 import type {Pass, Position} from '../solvers/ftrl/job.js'
@@ -22,11 +23,6 @@ interface SavedPass {
 
 const needsSurvey = ({options, store}: Run) =>
   options.classWeight === 'balanced' || options.scale !== undefined || options.folds !== undefined || Boolean(store?.lasting)
-
-function joined<Numbers extends Uint8Array | Float64Array>(parts: Numbers[], whole: Numbers): Numbers {
-  parts.reduce((at, part) => (whole.set(part, at), at + part.length), 0)
-  return whole
-}
 
 class Learner {
   private known?: {rows: number; info: ModelInfo}
@@ -66,7 +62,7 @@ class Learner {
       rowCosts: rowWeights,
       digests: store?.lasting,
     })
-    const classes = joined(targets, new Uint8Array(this.facts.rows))
+    const classes = joined(targets, Uint8Array)
     const masses = massesOf(classes, 2, rowWeights)
     this.classCosts = classWeights(options, this.facts.info.labels, masses, observer)
     await this.stream.team.all('settleScales', masses[0] + masses[1])
@@ -98,7 +94,7 @@ class Learner {
   }
 
   async score(stage: string): Promise<Float64Array> {
-    return joined((await this.pass(stage, {kind: 'score', classCosts: [0, 0]})).scores, new Float64Array(this.facts.rows))
+    return joined((await this.pass(stage, {kind: 'score', classCosts: [0, 0]})).scores, Float64Array)
   }
 
   /** The distinct ids and the non-zero weights are counted as they pass. */

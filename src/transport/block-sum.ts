@@ -1,4 +1,5 @@
-import {bytesOf, peersOf} from './collectives.js'
+import {bytesOf} from '../arrays.js'
+import {peersOf} from './collectives.js'
 import type {Transport} from './transport.js'
 
 /** Long vectors go a stretch at a time, which bounds the buffers and keeps them in cache. */
@@ -72,7 +73,7 @@ export class BlockSum {
     await Promise.all(traffic)
 
     if (terms.length === 1) own.set(terms[0])
-for (let block = 1; block < terms.length; block++) add(own, block === 1 ? terms[0] : own, terms[block])
+    for (let block = 1; block < terms.length; block++) add(own, block === 1 ? terms[0] : own, terms[block])
     if (!scatters) return
     await Promise.all(
       peers.flatMap((peer) => [transport.receive(peer, bytesOf(share(total, peer))), transport.send(peer, bytesOf(own))]),
@@ -87,12 +88,12 @@ for (let block = 1; block < terms.length; block++) add(own, block === 1 ? terms[
 
 /** sum = a + b. Four a turn, since V8 does not unroll the loop, whose checks cost more than its sums. */
 function add(sum: Float64Array, a: Float64Array, b: Float64Array): void {
-let i = 0
-for (; i + 4 <= sum.length; i += 4) {
-sum[i] = a[i] + b[i]
-sum[i + 1] = a[i + 1] + b[i + 1]
-sum[i + 2] = a[i + 2] + b[i + 2]
-sum[i + 3] = a[i + 3] + b[i + 3]
-}
-for (; i < sum.length; i++) sum[i] = a[i] + b[i]
+  let i = 0
+  for (; i + 4 <= sum.length; i += 4) {
+    sum[i] = a[i] + b[i]
+    sum[i + 1] = a[i + 1] + b[i + 1]
+    sum[i + 2] = a[i + 2] + b[i + 2]
+    sum[i + 3] = a[i + 3] + b[i + 3]
+  }
+  for (; i < sum.length; i++) sum[i] = a[i] + b[i]
 }

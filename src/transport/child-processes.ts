@@ -12,8 +12,8 @@ function describeEnd(status: number | null, signal: string | null): string {
 
 const forkWorker: Connect = (rank, accept, fail) => {
   const child = fork(new URL('../bundle/worker.js', import.meta.url), [], {
-// A worker makes no TLS connection, and reading extra certificates can double Node's start-up.
-env: {...process.env, NODE_EXTRA_CA_CERTS: undefined},
+    // A worker makes no TLS connection, and reading extra certificates can double Node's start-up.
+    env: {...process.env, NODE_EXTRA_CA_CERTS: undefined},
     execArgv: [],
     serialization: 'advanced',
     stdio: ['ignore', 'ignore', process.env.DEBUG ? 'inherit' : 'ignore', 'ipc'],

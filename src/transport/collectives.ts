@@ -2,8 +2,6 @@
 import {deserialize, serialize} from 'node:v8'
 import type {Transport} from './transport.js'
 
-export const bytesOf = (array: ArrayBufferView) => new Uint8Array(array.buffer, array.byteOffset, array.byteLength)
-
 /** The ranks of the other workers. */
 export function peersOf({rank, size}: Transport): number[] {
   return Array.from({length: size - 1}, (_, i) => (rank + 1 + i) % size)

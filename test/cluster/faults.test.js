@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict'
 import {once} from 'node:events'
-import {mkdtempSync, readdirSync, readFileSync, readlinkSync, statSync} from 'node:fs'
+import {existsSync, mkdtempSync, readdirSync, readFileSync, readlinkSync, statSync} from 'node:fs'
 import {connect} from 'node:net'
 import {join} from 'node:path'
 import {needPublicData, publicData} from '../interop/peers.js'
@@ -31,11 +31,11 @@ describe('faults on Spark', () => {
   before(() => dfs('-put', publicData('a9a'), remote()))
 
   /** A run of some seconds. `saved()` waits until it next saves its progress, which it does in its temporary folder. */
-  function startTraining(tolerance = TOLERANCE) {
+  function startTraining(tolerance = TOLERANCE, ...more) {
     const folder = mkdtempSync(path('run-'))
     const slowly = ['--solver=cocoa', '--merge=average', '--iterations=1e9']
     const args = ['train', remote(), path('model'), '--json', '--master', cluster.master, ...slowly, `--tolerance=${tolerance}`]
-    const run = start(args, {TMPDIR: folder, HALFSPACE_WORKER_TIMEOUT: '5', DEBUG: '1'})
+    const run = start([...args, ...more], {TMPDIR: folder, HALFSPACE_WORKER_TIMEOUT: '5', DEBUG: '1'})
     const lastSave = () => {
       const name = readdirSync(folder).find((name) => /^halfspace-[\da-f-]{36}$/.test(name))
       return name && statSync(join(folder, name)).mtimeMs
@@ -90,6 +90,16 @@ describe('faults on Spark', () => {
     }
     const {workers, blocks} = await assertConverges(run)
     assert.deepEqual({workers, blocks}, {workers: 1, blocks: 2})
+  })
+
+  it('goes on from its checkpoint after the coordinator is killed', async () => {
+    const first = startTraining(TOLERANCE, '--checkpoint', path('saved'))
+    await first.until(() => existsSync(path('saved/checkpoint')))
+    first.child.kill('SIGKILL')
+    await until(() => workersUnder(daemons()).length === 0)
+    const second = startTraining(TOLERANCE, '--checkpoint', path('saved'))
+    await assertConverges(second)
+    assert.match(second.stderr, /^note: going on from the checkpoint/m)
   })
 
   it('turns away callers without the token, shows it nowhere, and leaves nothing when it is killed', async function () {

@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict'
 import {gzipSync} from 'node:zlib'
 import fc from 'fast-check'
+import seedrandom from 'seedrandom'
 import {HalfspaceError} from '../../dist/errors.js'
 import {openInput} from '../../dist/format/data/input.js'
 import {RowReader} from '../../dist/format/data/row-reader.js'
@@ -60,6 +61,32 @@ describe('the parser', () => {
       assert.deepEqual(await parse(rows.map(lineOf).join(''), plan, 'libsvm'), expected)
     })
     await fc.assert(property, {seed: 1, numRuns: 400})
+  })
+
+  it('rounds values of every length as Number does, even those next to halfway between two doubles', async () => {
+    const random = seedrandom('values')
+    const below = (bound) => Math.floor(random() * bound)
+    const withPoint = (digits, place) => `${digits.slice(0, place)}.${digits.slice(place)}`
+    const texts = Array.from({length: 40_000}, () => {
+      const digits = Array.from({length: 1 + below(21)}, () => below(10)).join('')
+      // An odd number of 54 bits lies halfway, and so does its quotient by a power of two.
+      const halvings = below(4)
+      const halfway = String((2n ** 53n + 2n * BigInt(below(2 ** 52)) + 1n) * 5n ** BigInt(halvings) + BigInt(below(3) - 1))
+      const double = String((random() - 0.5) * 10 ** (below(12) - 8))
+      return [
+        digits,
+        `-${withPoint(digits, below(digits.length + 1))}`,
+        `0.000${digits}`,
+        withPoint(halfway, halfway.length - halvings),
+        double,
+      ]
+    })
+    const lines = texts.map((row) => `1 ${row.map((text, j) => `${10 ** (2 * j)}:${text}`).join(' ')}\n`)
+    const rows = await parse(lines.join(''), {pieceBytes: 1e5, readers: 1})
+    assert.deepEqual(
+      rows.flatMap(([, entries]) => entries.map(([, value]) => value)),
+      texts.flat().map(Number),
+    )
   })
 
   it('gives mutated text the same rows or the same clean error however it is cut, and on the general path', async () => {

@@ -1,4 +1,6 @@
 // Each kernel of the block against plain JavaScript, on every form in which a row is stored.
+import assert from 'node:assert/strict'
+
 import seedrandom from 'seedrandom'
 
 import {Block} from '../../dist/dataset/block.js'
@@ -55,6 +57,53 @@ function build({wide, values, exact}) {
     zeros,
   }
 }
+
+describe('a block', () => {
+  it('names the ways out when its memory is full', () => {
+    assert.throws(() => new Block('0', false).allocate(2 ** 32), /does not fit in memory; --solver ftrl .* --master/)
+  })
+
+  it('shuffles exactly the rows that are awake, whatever the runs and streams', () => {
+    const [block, rows] = [new Block('0', false), 5003]
+    const batch = {
+      rows,
+      labels: Int32Array.from({length: rows}, (_, i) => Number(i % 7 === 0)),
+      ends: new Uint32Array(rows),
+      idLow: new Uint32Array(0),
+    }
+    block.append({...batch, idHigh: null, values: null}, {piece: 0, first: 0, stride: 1})
+    block.number(new Uint32Array(block.census().ids.length), 1, 0, [0, 1])
+    block.pose([1, 0])
+    block.kernel.useAwake(block.vector('awake', rows).address)
+    block.kernel.wakeAll()
+    const awake = [...batch.labels.keys()].filter((i) => i % 7 > 0)
+    for (const [longest, streams] of [
+      [1, 1],
+      [3, 5],
+      [128, 4],
+    ]) {
+      const order = [...block.order.subarray(0, block.kernel.shuffle(longest, streams))]
+      assert.deepEqual(
+        order.toSorted((a, b) => a - b),
+        awake,
+      )
+      assert.ok(order.filter((row, k) => row === order[k - 1] + 1).length < 30)
+    }
+  })
+
+  it('combines vectors, and finds their moments', () => {
+    const {draw, vector} = build({})
+    const [x, y] = [draw(9), draw(9)]
+    const sum = (term) => x.slice(2).reduce((total, own, j) => total + term(own, y[j + 2] - own), 0)
+    assertClose(vector(x).moments(vector(y), 2), [sum((a) => a * a), sum((a, d) => a * d), sum((_, d) => d * d)], 1e-15)
+    const out = vector(x)
+    out.combine(2, out, -3, vector(y), 7)
+    assert.deepEqual(
+      [...out.values],
+      x.map((own, j) => (j < 7 ? 2 * own - 3 * y[j] : own)),
+    )
+  })
+})
 
 for (const form of [false, true].flatMap((wide) => [{wide}, {wide, values: true}, {wide, values: true, exact: true}])) {
   describe(`the block's kernels on rows that are ${JSON.stringify(form)}`, () => {

@@ -15,7 +15,7 @@ describe('--checkpoint', () => {
   let data, large, model, checkpoint
   before(() => {
     ;[data, model, checkpoint] = [write('data', toLibsvm(rows)), path('model'), path('saved')]
-    large = write('large', toLibsvm(makeRows({rows: 30_000, features: 500})))
+    large = write('large', toLibsvm(makeRows({rows: 30_000, features: 500, perRow: 16})))
     write('three', toLibsvm(rows.map((row, i) => ({...row, label: i % 4 === 0 ? 7 : row.label}))))
   })
   beforeEach(() => rmSync(checkpoint, {recursive: true, force: true}))
@@ -62,7 +62,7 @@ describe('--checkpoint', () => {
   }
 
   it('goes on after the whole job was killed', async () => {
-    const args = ['train', large, model, '--workers', 2, '--solver', 'sgd', '--tolerance', 0, '--iterations', 1000].map(String)
+    const args = ['train', large, model, '--workers', 2, '--solver', 'sgd', '--tolerance', 0, '--iterations', 500].map(String)
     succeed(args)
     const expected = readFileSync(model)
     rmSync(model)

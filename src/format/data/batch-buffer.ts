@@ -48,7 +48,7 @@ export class BatchBuffer {
   start(length: number, lineLength: number): void {
     // All but the last line lie within `length - lineLength`. A row takes 2 bytes or more, and an entry 2, or 4 in LibSVM.
     const rows = Math.ceil((length - lineLength) / 2) + 2
-    const entries = Math.ceil(length / (this.layout.format === 'libsvm' ? 4 : 2)) + 2
+    const entries = Math.ceil(length / (this.layout.format === 'libsvm' ? 4 : 2)) + 4
     let top = aligned(this.textStart + length + 64)
     const sizes = [4 * rows, 4 * rows, 4 * entries, 4 * entries, 8 * entries]
     const [labels, ends, lows, highs, values] = sizes.map((size) => (top += aligned(size)) - aligned(size))

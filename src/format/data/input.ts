@@ -1,7 +1,8 @@
 // An input as the coordinator sees it: a layout, and pieces to hand out.
+import {asBuffer} from '../../arrays.js'
 import {DataError} from '../../errors.js'
 import {detectLayout} from './detect.js'
-import {afterLineEnd, asBuffer, countLines, CR, findLineEnd, LF, LINE_TOO_LONG, MAX_LINE_BYTES} from './lines.js'
+import {afterLineEnd, countLines, CR, findLineEnd, LF, LINE_TOO_LONG, MAX_LINE_BYTES} from './lines.js'
 import {displayName, findSources, type Source, streamText} from './sources.js'
 import type {Layout, Piece, ReadOptions, TextPiece} from './types.js'
 

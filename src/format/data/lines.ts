@@ -7,8 +7,6 @@ export const LINE_TOO_LONG = 'the line is longer than the limit of 256 MiB'
 
 const STRIDE = 4096
 
-export const asBuffer = (bytes: Uint8Array) => Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length)
-
 /** The place of the first LF or CR at or after `from`, or -1. It looks no further than it must for the one that is absent. */
 export function findLineEnd(text: Buffer, from: number): number {
   for (let start = from; start < text.length; start += STRIDE) {

@@ -1,4 +1,4 @@
-import {halvesOf} from '../../dataset/census.js'
+import {halvesOf} from '../../arrays.js'
 import {ModelError} from '../../errors.js'
 import {type Model, type ModelInfo, type ModelStream, vectorCount, type WeightChunk} from '../../model/model.js'
 import {breathe, type Observer} from '../../observer.js'

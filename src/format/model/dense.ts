@@ -1,5 +1,5 @@
 // LIBLINEAR and Spark keep weights by position, with id j at position j − 1.
-import {halvesOf} from '../../dataset/census.js'
+import {halvesOf} from '../../arrays.js'
 import {ModelError} from '../../errors.js'
 import {type ModelStream, vectorCount, type WeightChunk} from '../../model/model.js'
 import {withoutZeros} from './chunks.js'

@@ -7,10 +7,10 @@
 //
 // Every section but the last holds the fewest entries that fill 1 MiB, so the size of a file tells their number.
 import {createHash} from 'node:crypto'
+import {bytesOf} from '../../arrays.js'
 import {ModelError} from '../../errors.js'
 import {type Output, writeOutput} from '../../io/output.js'
 import {type ModelInfo, type ModelStream, vectorCount, type WeightChunk} from '../../model/model.js'
-import {bytesOf} from '../../transport/collectives.js'
 import {allocateChunk, copyChunk, nonFiniteIn, repeatable, sliceChunk} from './chunks.js'
 import {NATIVE_SIGNATURE} from './detect.js'
 import type {ModelFile} from './file.js'

@@ -16,13 +16,13 @@ import {SAMPLE_RUN} from './sample.js'
 /** The greatest loss″; for hinge, a stand-in. */
 const CURVATURES: Record<Loss, number> = {hinge: 1, 'squared-hinge': 2, logistic: 0.25}
 /** The damped features' share of a mean row's c·loss″·Σ dⱼ xⱼ² is brought down to this, or to half that of the rest. */
-const TARGET = Number(process.env.TAU ?? 1)
+const TARGET = 1
 /** Damping pays only where rows far outnumber features. */
 const ROWS_PER_FEATURE = 5
 /** Less κ is not worth a place in the table; with more, rounding in w would show in v. */
 const KAPPA = {least: 0.1, most: 1e5}
 /** The share of Nesterov's momentum, which is too much for rounds that solve their problem so roughly. */
-const MOMENTUM = Number(process.env.MOM ?? 0.6)
+const MOMENTUM = 0.6
 const SAMPLE = {parts: 8, fewestRows: 20_000}
 
 /** Σᵢ cᵢ xᵢⱼ² for the first `count` features, from a sample of the rows. */
@@ -110,15 +110,15 @@ export class Damping {
   }
 
   /** With Δ = w − start: Σ κⱼ startⱼ Δⱼ and Σ κⱼ Δⱼ². */
-weighStep(start: Float64Array, w: Float64Array): number[] {
-let [along, squared] = [0, 0]
-for (let j = 0; j < this.count; j++) {
-const pull = (1 / this.shares[j] - 1) * (w[j] - start[j])
-along += pull * start[j]
-squared += pull * (w[j] - start[j])
-}
-return [along, squared]
-}
+  weighStep(start: Float64Array, w: Float64Array): number[] {
+    let [along, squared] = [0, 0]
+    for (let j = 0; j < this.count; j++) {
+      const pull = (1 / this.shares[j] - 1) * (w[j] - start[j])
+      along += pull * start[j]
+      squared += pull * (w[j] - start[j])
+    }
+    return [along, squared]
+  }
 
   /** Moves the centre to the weights of the last round, and w with it, so that v stays as it is. */
   recentre(w: Float64Array, latest: Float64Array): void {

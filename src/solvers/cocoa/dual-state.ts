@@ -19,8 +19,8 @@ export interface Local {
   block: Block
 
   view: Vector
-/** The weights that are being checked. */
-offered: Vector
+  /** The weights that are being checked. */
+  offered: Vector
   alphas: Vector
   /** The alphas at the start of the round. */
   earlier: Vector
@@ -61,7 +61,7 @@ export class DualState {
       block,
 
       view: block.vector('view', data.dimension),
-offered: block.vector('offered', data.dimension),
+      offered: block.vector('offered', data.dimension),
       alphas: block.state(`alphas${warmth?.name ?? ''}`, block.rows, warmth !== undefined),
       earlier: block.vector('earlier', block.rows),
       figures: block.vector('figures', FIGURES),
@@ -120,11 +120,11 @@ offered: block.vector('offered', data.dimension),
   }
 
   /** With Δ the round's change in w: start·Δ and Δ·Δ, each feature counting 1 + κ times. */
-measureStep(): number[] {
-const [, along, squared] = this.start.moments(this.w)
-const extra = this.damping?.weighStep(this.start.values, this.w.values) ?? [0, 0]
-return [along + extra[0], squared + extra[1]]
-}
+  measureStep(): number[] {
+    const [, along, squared] = this.start.moments(this.w)
+    const extra = this.damping?.weighStep(this.start.values, this.w.values) ?? [0, 0]
+    return [along + extra[0], squared + extra[1]]
+  }
 
   /** Has the damping change the first weights, and shows the blocks. */
   adjust(change: (damping: Damping, w: Float64Array) => void): void {
@@ -146,33 +146,33 @@ return [along + extra[0], squared + extra[1]]
   /** The objective of `weights` and their gap to D(α), over all rows. Rows within `restSlack` of moving are woken. */
   async check(weights: Vector, restSlack = -1): Promise<Survey> {
     const [losses, duals, gapAwake, gapAsleep] = await this.score(weights, 0, 1, restSlack)
-const [squared, along, apart] = this.compare(weights)
-const primal = squared / 2 + losses
-return {primal, gap: Math.max(0, primal - (duals - (squared + 2 * along + apart) / 2)), gapAwake, gapAsleep}
-}
+    const [squared, along, apart] = this.compare(weights)
+    const primal = squared / 2 + losses
+    return {primal, gap: Math.max(0, primal - (duals - (squared + 2 * along + apart) / 2)), gapAwake, gapAsleep}
+  }
 
   /** The same from one of `parts` shares of the rows. The gap is ½‖weights − w(α)‖² plus a term ≥ 0 per row, so it samples well. */
   async estimate(weights: Vector, part: number, parts: number): Promise<Survey> {
     const [losses, , gapAwake, gapAsleep] = (await this.score(weights, part, parts, -1)).map((sum) => sum * parts)
-const [squared, , apart] = this.compare(weights)
-return {primal: squared / 2 + losses, gap: gapAwake + gapAsleep + apart / 2, gapAwake, gapAsleep}
-}
+    const [squared, , apart] = this.compare(weights)
+    return {primal: squared / 2 + losses, gap: gapAwake + gapAsleep + apart / 2, gapAwake, gapAsleep}
+  }
 
-/** The moments of `weights` and w(α). */
-private compare(weights: Vector): number[] {
-const count = this.damping?.count ?? 0
-this.total.values.set(this.w.values.subarray(0, count))
-this.damping?.undamp(this.total.values)
-const head = weights.moments(this.total, 0, count)
-return weights.moments(this.w, count).map((sum, k) => sum + head[k])
-}
+  /** The moments of `weights` and w(α). */
+  private compare(weights: Vector): number[] {
+    const count = this.damping?.count ?? 0
+    this.total.values.set(this.w.values.subarray(0, count))
+    this.damping?.undamp(this.total.values)
+    const head = weights.moments(this.total, 0, count)
+    return weights.moments(this.w, count).map((sum, k) => sum + head[k])
+  }
 
   private score(weights: Vector, part: number, parts: number, restSlack: number): Promise<Float64Array> {
     for (const {block, offered, alphas, figures} of this.locals) {
-offered.values.set(weights.values)
-block.kernel.survey(
-this.loss,
-offered.address,
+      offered.values.set(weights.values)
+      block.kernel.survey(
+        this.loss,
+        offered.address,
         alphas.address,
         part * SAMPLE_RUN,
         SAMPLE_RUN,

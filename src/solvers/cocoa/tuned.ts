@@ -20,7 +20,7 @@ const OVER_RELAXATION = 1.3
 /** A row sleeps when it is clear of the margin by this many root-mean-square violations. */
 const REST_VIOLATIONS = 2
 /** Pass t has a share of this/t in the mean. */
-const MEAN_PACE = Number(process.env.PACE ?? 12)
+const MEAN_PACE = 12
 /** Damping is halved, after the first few passes, whenever w − w(α) makes up this many times more of the gap than the rows awake. */
 const OVERDAMPED = {ratio: 5, passes: 6}
 /** How many weights count as frequent. */
@@ -62,7 +62,7 @@ export class TunedSchedule implements Schedule {
     this.hot = Math.min(dimension, Math.max(HOT.fewest, Math.floor(entries / HOT.entriesEach)))
     this.mean = heap.state('mean', dimension)
     this.passMean = heap.state('pass mean', Math.max(this.hot, state.damping?.count ?? 0))
-    if (blockCount > 1 && !process.env.NOMOM) this.momentum = new Momentum(state.locals, blockCount, this.hot)
+    if (blockCount > 1) this.momentum = new Momentum(state.locals, blockCount, this.hot)
     this.memo.sigma = Math.max(1, SIGMA_SHARE * blockCount)
   }
 

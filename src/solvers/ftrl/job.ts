@@ -138,8 +138,8 @@ export class FtrlJob {
     const own = this.own(shard)
     const chunk = own.export(first, Math.min(count, own.cells - first))
     const {weights, state} = chunk
-for (let i = 0; i < weights.length; i++) if (!Number.isFinite(weights[i] + state.z[i] + state.n[i])) throw diverged()
-const divisors = this.scales[this.shards.indexOf(own)]?.divisors
+    for (let i = 0; i < weights.length; i++) if (!Number.isFinite(weights[i] + state.z[i] + state.n[i])) throw diverged()
+    const divisors = this.scales[this.shards.indexOf(own)]?.divisors
     return divisors ? {...chunk, weights: chunk.weights.map((weight, i) => weight / divisors[first + i])} : chunk
   }
 
@@ -214,12 +214,12 @@ const divisors = this.scales[this.shards.indexOf(own)]?.divisors
     const skipped = Math.max(0, Math.min(rows, (this.pass.from?.rows ?? 0) - this.rows))
     this.rows += skipped
     const left = () => batchSize - (this.rows % batchSize)
-for (let from = skipped, to; from < rows; from = to) {
-if (this.plan.shards === 1) {
-shards[0].kernel.learn(from, (to = rows), left(), batchSize)
-this.rows += to - from
-continue
-}
+    for (let from = skipped, to; from < rows; from = to) {
+      if (this.plan.shards === 1) {
+        shards[0].kernel.learn(from, (to = rows), left(), batchSize)
+        this.rows += to - from
+        continue
+      }
       to = Math.min(rows, from + left())
       for (const {kernel} of shards) kernel.score(from, to)
       await this.sumScores(opened.map(({scores}) => scores.subarray(from, to)))

@@ -1,4 +1,4 @@
-import {halvesOf} from '../../dataset/census.js'
+import {halvesOf} from '../../arrays.js'
 import {HalfspaceError} from '../../errors.js'
 import {instantiate, type Kernel} from '../../kernels/instantiate.js'
 import type {WeightChunk} from '../../model/model.js'
@@ -27,7 +27,7 @@ interface FtrlKernel extends Kernel {
   score(from: number, to: number): void
   update(from: number, to: number): void
   endBatch(): void
-learn(from: number, to: number, left: number, batchSize: number): void
+  learn(from: number, to: number, left: number, batchSize: number): void
   clear(): void
   exportCells(first: number, count: number, out: number): void
   setCell(low: number, high: number, z: number, n: number, isBias: boolean): void

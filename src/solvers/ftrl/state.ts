@@ -1,5 +1,5 @@
 // Moves FTRL's state between a model file and the shards, a chunk at a time, so that no process holds all of it.
-import {halvesOf} from '../../dataset/census.js'
+import {halvesOf} from '../../arrays.js'
 import type {ModelStream} from '../../model/model.js'
 import type {Team} from '../../transport/team.js'
 import type {FtrlJob} from './job.js'
@@ -26,16 +26,17 @@ export async function restoreState(team: Team<FtrlJob>, shards: number, chunks: 
   }
 }
 
-export const exportCells = (team: Team<FtrlJob>, shard: number, first: number, count: number) => team.call(shard % team.size, 'export', shard, first, count)
+export const exportCells = (team: Team<FtrlJob>, shard: number, first: number, count: number) =>
+  team.call(shard % team.size, 'export', shard, first, count)
 
 /** The ids of each shard in turn. */
 export async function* exportState(team: Team<FtrlJob>, shards: number): AsyncIterable<StateChunk> {
   for (let shard = 0; shard < shards; shard++) {
     let next = exportCells(team, shard, 1, CHUNK_CELLS)
-for (let first = 1, count = CHUNK_CELLS; count === CHUNK_CELLS; first += count) {
+    for (let first = 1, count = CHUNK_CELLS; count === CHUNK_CELLS; first += count) {
       const chunk = await next
-// The worker gets on with the next chunk while this one is written. A failure is reported in its turn.
-if (chunk.ids.length === CHUNK_CELLS) (next = exportCells(team, shard, first + CHUNK_CELLS, CHUNK_CELLS)).catch(() => {})
+      // The worker gets on with the next chunk while this one is written. A failure is reported in its turn.
+      if (chunk.ids.length === CHUNK_CELLS) (next = exportCells(team, shard, first + CHUNK_CELLS, CHUNK_CELLS)).catch(() => {})
       count = chunk.ids.length
 
       yield chunk

@@ -1,5 +1,5 @@
 // What Angel's two text formats share: lines that end in `index,value`, and no header.
-import {halvesOf} from '../../../dataset/census.js'
+import {halvesOf} from '../../../arrays.js'
 import {ModelError} from '../../../errors.js'
 import type {ModelInfo, WeightChunk} from '../../../model/model.js'
 import type {Observer} from '../../../observer.js'

@@ -79,7 +79,7 @@ export function shuffle(longest: u32, streams: u32): u32 {
   const count = memberCount
   if (count == 0) return 0
   const bucket = max(1, min(longest, count / FEWEST_RUNS))
-const runs = count / bucket
+  const runs = count / bucket
   // The runs' numbers wait at the end of `order`, and each is read before the rows reach it.
   const numbers = order + ((count - runs) << 2)
   for (let run: u32 = 0; run < runs; run++) {

@@ -42,8 +42,6 @@ export let mass: f64 = 0
 let batchLoss: f64 = 0
 let batchMass: f64 = 0
 
-
-
 export function configure(alpha: f64, betaValue: f64, l1Value: f64, l2Value: f64, biasValue: f64): void {
   perAlpha = 1 / alpha
   beta = betaValue
@@ -132,13 +130,13 @@ function logChange(at: usize, gradient: f64): void {
 /** c·(sigmoid(w·x) − y) at the row's score. It also adds up the row's loss. */
 // @inline
 function errorOf(row: u32): f64 {
-const whole = load<f64>(scores + (row << 3))
-const positive = load<u8>(targets + row) != 0
-const odds = Math.exp(-abs(whole))
-const cost = load<f64>(costs + (row << 3))
-batchLoss += cost * (max(0, positive ? -whole : whole) + Math.log1p(odds))
-batchMass += cost
-return cost * ((whole >= 0 ? 1 : odds) / (1 + odds) - f64(positive))
+  const whole = load<f64>(scores + (row << 3))
+  const positive = load<u8>(targets + row) != 0
+  const odds = Math.exp(-abs(whole))
+  const cost = load<f64>(costs + (row << 3))
+  batchLoss += cost * (max(0, positive ? -whole : whole) + Math.log1p(odds))
+  batchMass += cost
+  return cost * ((whole >= 0 ? 1 : odds) / (1 + odds) - f64(positive))
 }
 
 /** Given the whole scores of the rows just scored, logs their changes and adds up their loss. */
@@ -174,11 +172,11 @@ const SPARE_CELL = memory.data(24, 8)
 /** Two entries of a row, between their score and their update. */
 @unmanaged
 class Pair {
-x: v128
-weights: v128
-roots: v128
-first: Cell
-second: Cell
+  x: v128
+  weights: v128
+  roots: v128
+  first: Cell
+  second: Cell
 }
 
 const PAIR_BYTES: u32 = 64
@@ -186,66 +184,69 @@ const PAIR_BYTES: u32 = 64
 /** Notes a pair at this place, and gives its w·x. */
 // @inline
 function scorePair(at: usize, first: Cell, second: Cell, x: v128): v128 {
-const pair = changetype<Pair>(at)
-const a = v128.load(changetype<usize>(first), 8)
-const b = v128.load(changetype<usize>(second), 8)
-const z = f64x2.shuffle(a, b, 0, 2)
-const roots = f64x2.sqrt(f64x2.shuffle(a, b, 1, 3))
-// Minus the soft threshold of z.
-const pull = f64x2.sub(f64x2.pmin(f64x2.splat(l1), f64x2.pmax(f64x2.splat(-l1), z)), z)
-const rate = f64x2.add(f64x2.splat(l2), f64x2.mul(f64x2.add(f64x2.splat(beta), roots), f64x2.splat(perAlpha)))
-const weights = v128.and(f64x2.div(pull, rate), f64x2.ne(pull, f64x2.splat(0)))
-pair.x = x
-pair.weights = weights
-pair.roots = roots
-pair.first = first
-pair.second = second
-return f64x2.mul(weights, x)
+  const pair = changetype<Pair>(at)
+  const a = v128.load(changetype<usize>(first), 8)
+  const b = v128.load(changetype<usize>(second), 8)
+  const z = f64x2.shuffle(a, b, 0, 2)
+  const roots = f64x2.sqrt(f64x2.shuffle(a, b, 1, 3))
+  // Minus the soft threshold of z.
+  const pull = f64x2.sub(f64x2.pmin(f64x2.splat(l1), f64x2.pmax(f64x2.splat(-l1), z)), z)
+  const rate = f64x2.add(f64x2.splat(l2), f64x2.mul(f64x2.add(f64x2.splat(beta), roots), f64x2.splat(perAlpha)))
+  const weights = v128.and(f64x2.div(pull, rate), f64x2.ne(pull, f64x2.splat(0)))
+  pair.x = x
+  pair.weights = weights
+  pair.roots = roots
+  pair.first = first
+  pair.second = second
+  return f64x2.mul(weights, x)
 }
 
 /** `score`, `update` and `endBatch` for a batch of one row, two entries at a time. */
 function learnRow(row: u32): void {
-const end = startOf(row + 1)
-let k = startOf(row)
-let top = scratch
-let sums = f64x2.splat(0)
-for (; k + 2 <= end; k += 2, top += PAIR_BYTES) {
-const x = values == 0 ? f64x2.splat(1) : v128.load(values + (k << 3))
-sums = f64x2.add(sums, scorePair(top, cellAt(load<u32>(cellNumbers + (k << 2))), cellAt(load<u32>(cellNumbers + (k << 2), 4)), x))
-}
-const odd = k < end ? cellAt(load<u32>(cellNumbers + (k << 2))) : changetype<Cell>(SPARE_CELL)
-sums = f64x2.add(sums, scorePair(top, odd, cellAt(0), f64x2(k < end ? valueAt(k) : 0, bias)))
-store<f64>(scores + (row << 3), f64x2.extract_lane(sums, 0) + f64x2.extract_lane(sums, 1))
+  const end = startOf(row + 1)
+  let k = startOf(row)
+  let top = scratch
+  let sums = f64x2.splat(0)
+  for (; k + 2 <= end; k += 2, top += PAIR_BYTES) {
+    const x = values == 0 ? f64x2.splat(1) : v128.load(values + (k << 3))
+    sums = f64x2.add(
+      sums,
+      scorePair(top, cellAt(load<u32>(cellNumbers + (k << 2))), cellAt(load<u32>(cellNumbers + (k << 2), 4)), x),
+    )
+  }
+  const odd = k < end ? cellAt(load<u32>(cellNumbers + (k << 2))) : changetype<Cell>(SPARE_CELL)
+  sums = f64x2.add(sums, scorePair(top, odd, cellAt(0), f64x2(k < end ? valueAt(k) : 0, bias)))
+  store<f64>(scores + (row << 3), f64x2.extract_lane(sums, 0) + f64x2.extract_lane(sums, 1))
 
-const error = f64x2.splat(errorOf(row))
-const scale = f64x2.splat(perAlpha)
-for (let at = scratch; at <= top; at += PAIR_BYTES) {
-const pair = changetype<Pair>(at)
-const a = v128.load(changetype<usize>(pair.first), 8)
-const b = v128.load(changetype<usize>(pair.second), 8)
-const g = f64x2.mul(error, pair.x)
-const n = f64x2.add(f64x2.shuffle(a, b, 1, 3), f64x2.mul(g, g))
-const sigma = f64x2.mul(f64x2.sub(f64x2.sqrt(n), pair.roots), scale)
-const z = f64x2.add(f64x2.shuffle(a, b, 0, 2), f64x2.sub(g, f64x2.mul(sigma, pair.weights)))
-v128.store(changetype<usize>(pair.first), f64x2.shuffle(z, n, 0, 2), 8)
-v128.store(changetype<usize>(pair.second), f64x2.shuffle(z, n, 1, 3), 8)
-}
-endBatch()
+  const error = f64x2.splat(errorOf(row))
+  const scale = f64x2.splat(perAlpha)
+  for (let at = scratch; at <= top; at += PAIR_BYTES) {
+    const pair = changetype<Pair>(at)
+    const a = v128.load(changetype<usize>(pair.first), 8)
+    const b = v128.load(changetype<usize>(pair.second), 8)
+    const g = f64x2.mul(error, pair.x)
+    const n = f64x2.add(f64x2.shuffle(a, b, 1, 3), f64x2.mul(g, g))
+    const sigma = f64x2.mul(f64x2.sub(f64x2.sqrt(n), pair.roots), scale)
+    const z = f64x2.add(f64x2.shuffle(a, b, 0, 2), f64x2.sub(g, f64x2.mul(sigma, pair.weights)))
+    v128.store(changetype<usize>(pair.first), f64x2.shuffle(z, n, 0, 2), 8)
+    v128.store(changetype<usize>(pair.second), f64x2.shuffle(z, n, 1, 3), 8)
+  }
+  endBatch()
 }
 
 /** All the steps for rows [from, to), for a shard that needs no other's scores. The batch under way lacks `left` rows. */
 export function learn(from: u32, to: u32, left: f64, batchSize: f64): void {
-for (let row = from; row < to; row++) {
-if (batchSize == 1) {
-learnRow(row)
-continue
-}
-score(row, row + 1)
-update(row, row + 1)
-if (--left > 0) continue
-endBatch()
-left = batchSize
-}
+  for (let row = from; row < to; row++) {
+    if (batchSize == 1) {
+      learnRow(row)
+      continue
+    }
+    score(row, row + 1)
+    update(row, row + 1)
+    if (--left > 0) continue
+    endBatch()
+    left = batchSize
+  }
 }
 
 /** Forgets what has been learnt, but keeps the cells. */

@@ -50,15 +50,15 @@ export function reserve(scratchBytes: f64, moreIds: u32): void {
   cells = usize(newCells)
   index = usize(newIndex)
   places = wanted
-indexed = false
+  indexed = false
 }
 
 function buildIndex(): void {
-indexed = true
-memory.fill(index, 0, places << 2)
+  indexed = true
+  memory.fill(index, 0, places << 2)
   for (let i: u32 = 1; i < cellCount; i++) {
     if (cellAt(i).id < SMALL_IDS) continue
-let at = homeOf(cellAt(i).id)
+    let at = homeOf(cellAt(i).id)
     while (load<u32>(index + (at << 2)) != 0) at = (at + 1) & (places - 1)
     store<u32>(index + (at << 2), i)
   }

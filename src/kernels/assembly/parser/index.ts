@@ -1,6 +1,12 @@
 // The fast path of the LibSVM reader: plain rows, with ascending ids, to the arrays of a RowBatch.
 // It never reports an error. It stops before any line that it is not sure of, and the host reads that one.
-import {after, leadingDigits, readLongId, readValue, wordValue} from './numbers'
+import {after, readId, readValue} from './numbers'
+import {prepareShapes, readShortEntries, runLength, runValued} from './short'
+
+// Exported only so that the compiler does not inline it.
+export {readShortEntries}
+
+const SHORT_IDS = 100_000_000
 
 /** The host's number for the label with this text, or -1 if it wants to read the line itself. */
 declare function findLabel(start: usize, end: usize): i32
@@ -30,6 +36,7 @@ export function freeStart(): usize {
 
 /** Ids gain `shift`, and must then be below `dim` unless that is 0. Values must be no larger than `largest`. */
 export function configure(shift: i32, dim: u64, largest: f64): void {
+  prepareShapes()
   idShift = shift
   idLimit = dim - 1
   valueLimit = largest
@@ -72,6 +79,13 @@ function labelOf(start: usize, end: usize): i32 {
   return load<i32>(cached, 8)
 }
 
+/** Shifts the ids of a run of short entries, and clears their high halves. It may write 12 bytes past those. */
+// @inline
+function finishRun(from: u32, to: u32): void {
+  for (let k = from; k < to; k += 4) v128.store(highs + (k << 2), i32x4.splat(0))
+  if (idShift != 0) for (let k = from; k < to; k++) store<u32>(lows + (k << 2), load<u32>(lows + (k << 2)) + u32(idShift))
+}
+
 /** Adds the row whose entries start here, and gives the address of its line end, or 0 if the row is not plain. */
 function readEntries(start: usize, label: i32): usize {
   let at = start
@@ -79,23 +93,26 @@ function readEntries(start: usize, label: i32): usize {
   let previous = i64.MIN_VALUE
   let highBits: i64 = 0
   let valued = false
-  for (;;) {
-    const word = load<u64>(at) ^ 0x3030303030303030
-    const digits = leadingDigits(word)
-    let id: i64 = 0
-    if (digits - 1 < 7) {
-      id = wordValue(word, digits)
-      at += digits
-    } else if (isLineEnd(load<u8>(at))) {
-      break
-    } else if (isBlank(load<u8>(at))) {
-      at++
-      continue
-    } else {
-      id = readLongId(at)
-      at = after
-      if (at == 0 || (idShift != 0 && id < 0)) return 0
+  // A row that twice starts no run of short entries is likely to have none.
+  for (let tries = 2; ;) {
+    while (isBlank(load<u8>(at))) at++
+    if (isLineEnd(load<u8>(at))) break
+    if (tries > 0 && previous < SHORT_IDS) {
+      at = readShortEntries(at, i32(max<i64>(-1, max<i64>(-1, previous) - idShift)), lows + (count << 2), values + (count << 3))
+      if (runLength > 0) {
+        finishRun(count, count + runLength)
+        if (u64(load<u32>(lows + ((count + runLength - 1) << 2))) > idLimit) return 0
+        count += runLength
+        previous = load<u32>(lows + ((count - 1) << 2))
+        valued = valued || runValued
+        if (!isBlank(load<u8>(at - 1)) && !isBlank(load<u8>(at)) && !isLineEnd(load<u8>(at))) return 0
+        continue
+      }
+      tries--
     }
+    let id = readId(at)
+    at = after
+    if (at == 0 || (idShift != 0 && id < 0)) return 0
     id += idShift
     if (id <= previous || u64(id) > idLimit) return 0
     previous = id
@@ -103,21 +120,13 @@ function readEntries(start: usize, label: i32): usize {
     store<u32>(lows + (count << 2), u32(id))
     store<u32>(highs + (count << 2), u32(id >> 32))
 
-    // ":1 " is all that one-hot data has.
-    if ((load<u32>(at) & 0xffffff) == 0x20313a) {
-      store<f64>(values + (count++ << 3), 1)
-      at += 3
-      continue
-    }
     if (load<u8>(at) != 58) return 0
     const value = readValue(at + 1)
     at = after
     if (!(abs(value) <= valueLimit)) return 0
     valued = bool(u32(valued) | u32(value != 1))
     store<f64>(values + (count++ << 3), value)
-    const separator = load<u8>(at)
-    if (isBlank(separator)) at++
-    else if (!isLineEnd(separator)) return 0
+    if (!isBlank(load<u8>(at)) && !isLineEnd(load<u8>(at))) return 0
   }
   store<i32>(labels + (rows << 2), label)
   store<u32>(ends + (rows << 2), count)

@@ -1,0 +1,18 @@
+// Views and joins of typed arrays.
+
+export const bytesOf = (array: ArrayBufferView) => new Uint8Array(array.buffer, array.byteOffset, array.byteLength)
+
+export const asBuffer = (bytes: Uint8Array) => Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length)
+
+/** Ids as pairs of halves, since a BigInt per id would be slow. */
+export const halvesOf = (ids: BigInt64Array) => new Int32Array(ids.buffer, ids.byteOffset, 2 * ids.length)
+
+export function joined<Numbers extends Uint8Array | Int32Array | Float64Array>(
+  parts: Numbers[],
+  Kind: new (length: number) => NoInfer<Numbers>,
+): Numbers {
+  const whole = new Kind(parts.reduce((length, part) => length + part.length, 0))
+  let at = 0
+  for (const part of parts) whole.set(part, (at += part.length) - part.length)
+  return whole
+}
