@@ -11,23 +11,24 @@
 import type {Dataset} from '../../dataset/dataset.js'
 import type {Vector} from '../../dataset/heap.js'
 import type {Loss} from '../../model/model.js'
-import {SAMPLE_RUN} from './sample.js'
+import {SAMPLE_RUN, sampleParts} from './sample.js'
 
 /** The greatest loss″; for hinge, a stand-in. */
 const CURVATURES: Record<Loss, number> = {hinge: 1, 'squared-hinge': 2, logistic: 0.25}
 /** The damped features' share of a mean row's c·loss″·Σ dⱼ xⱼ² is brought down to this, or to half that of the rest. */
 const TARGET = 1
+/** More blocks shorten every step by σ′, which more damping wins back. The power is measured. */
+const crowding = (blocks: number) => Math.max(1, blocks / 2) ** 0.8
 /** Damping pays only where rows far outnumber features. */
 const ROWS_PER_FEATURE = 5
 /** Less κ is not worth a place in the table; with more, rounding in w would show in v. */
 const KAPPA = {least: 0.1, most: 1e5}
 /** The share of Nesterov's momentum, which is too much for rounds that solve their problem so roughly. */
 const MOMENTUM = 0.6
-const SAMPLE = {parts: 8, fewestRows: 20_000}
 
 /** Σᵢ cᵢ xᵢⱼ² for the first `count` features, from a sample of the rows. */
 async function squaresOf({blocks, rows, dimension, sum}: Dataset, count: number): Promise<Float64Array> {
-  const parts = rows >= SAMPLE.fewestRows ? SAMPLE.parts : 1
+  const parts = Math.ceil(sampleParts(rows) / 2)
   const own = blocks.map((block) => {
     const view = block.vector('view', dimension)
     block.kernel.addColumnSquares(SAMPLE_RUN, parts * SAMPLE_RUN, view.address)
@@ -54,7 +55,7 @@ export class Damping {
 
   /** Gives nothing if the posed problem is easy enough as it is. It uses the blocks' views. */
   static async plan(data: Dataset, loss: Loss): Promise<Damping | undefined> {
-    const least = (TARGET * data.rows) / CURVATURES[loss]
+    const least = (TARGET * data.rows) / CURVATURES[loss] / crowding(data.blockCount)
     const [total] = await data.sum.sumFigures(
       data.blocks.map((block) => [block.kernel.sumSquares()]),
       1,

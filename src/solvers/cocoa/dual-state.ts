@@ -17,7 +17,6 @@ import {SAMPLE_RUN} from './sample.js'
 
 export interface Local {
   block: Block
-
   view: Vector
   /** The weights that are being checked. */
   offered: Vector
@@ -59,7 +58,6 @@ export class DualState {
     this.total = data.heap.vector('total', data.dimension)
     this.locals = data.blocks.map((block) => ({
       block,
-
       view: block.vector('view', data.dimension),
       offered: block.vector('offered', data.dimension),
       alphas: block.state(`alphas${warmth?.name ?? ''}`, block.rows, warmth !== undefined),
@@ -170,6 +168,7 @@ export class DualState {
   private score(weights: Vector, part: number, parts: number, restSlack: number): Promise<Float64Array> {
     for (const {block, offered, alphas, figures} of this.locals) {
       offered.values.set(weights.values)
+      figures.values.fill(0)
       block.kernel.survey(
         this.loss,
         offered.address,

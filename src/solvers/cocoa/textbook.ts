@@ -24,7 +24,6 @@ export class TextbookSchedule implements Schedule {
     state.beginRound()
     for (const local of state.locals) this.ascend(local)
     await state.merge(this.sigma)
-    await state.collectFigures()
     state.shorten(this.share)
     return settings.localIterations === undefined ? state.data.rows : settings.localIterations * state.data.blockCount
   }

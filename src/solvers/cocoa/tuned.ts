@@ -11,6 +11,7 @@
 import type {Vector} from '../../dataset/heap.js'
 import type {DualState, Local, Survey} from './dual-state.js'
 import {Momentum} from './momentum.js'
+import {sampleParts} from './sample.js'
 import type {CocoaSettings, Outcome, Schedule} from './schedule.js'
 
 /** σ′ as a share of K. */
@@ -32,7 +33,6 @@ const SLICE_ENTRIES = {perWeight: 12, perTrip: 100_000, perMs: 500_000}
 const LARGE_ORDER = {run: 128, streams: 4, ahead: 64}
 const SMALL_ORDER = {run: 1, streams: 1, ahead: 0}
 const CACHED_ENTRIES = 500_000
-const SAMPLE = {parts: 16, fewestRows: 20_000}
 
 const orderOf = ({block}: Local) => (block.entries > CACHED_ENTRIES ? LARGE_ORDER : SMALL_ORDER)
 
@@ -94,12 +94,13 @@ export class TunedSchedule implements Schedule {
 
   async review(): Promise<number | undefined> {
     const {rows} = this.state.data
-    const sampled = rows >= SAMPLE.fewestRows
+    const parts = sampleParts(rows)
+    const sampled = parts > 1
     if (this.memo.stepsSinceReview < (sampled ? rows / 4 : rows)) return undefined
     this.memo.stepsSinceReview = 0
     if (!sampled) return (await this.finish()).gap
 
-    const survey = await this.state.estimate(this.mean, this.memo.samples++ % SAMPLE.parts, SAMPLE.parts)
+    const survey = await this.state.estimate(this.mean, this.memo.samples++ % parts, parts)
     const {primal, gap, gapAwake, gapAsleep} = survey
     const estimate = (this.memo.caution * gap) / primal
     const seemsMet = estimate <= this.settings.tolerance
