@@ -1,9 +1,10 @@
 // Splits, trains, evaluates and predicts on rows in memory.
 import {evaluate, loadModel, predict, type Row, split, train} from 'halfspace'
 
-const rows: Row[] = Array.from({length: 200}, (_, i) =>
-  i % 2 ? {label: 'spam', features: {7: 1, [100 + i]: 0.5}} : {label: 'ham', features: {3: 1, [100 + i]: 0.5}},
-)
+const rows: Row[] = Array.from({length: 200}, (_, i) => ({
+  label: i % 2 ? 'spam' : 'ham',
+  features: {[i % 2 ? 7 : 3]: 1, [100 + i]: 0.5},
+}))
 const [learning, testing] = (await split({data: rows, weights: [0.8, 0.2], stratify: true})).parts
 
 const {model} = await train({

@@ -1,4 +1,4 @@
-// Views and joins of typed arrays.
+// Views, joins and searches of typed arrays.
 
 export const bytesOf = (array: ArrayBufferView) => new Uint8Array(array.buffer, array.byteOffset, array.byteLength)
 
@@ -15,4 +15,15 @@ export function joined<Numbers extends Uint8Array | Int32Array | Float64Array>(
   let at = 0
   for (const part of parts) whole.set(part, (at += part.length) - part.length)
   return whole
+}
+
+/** Where an id is, or belongs, among ascending ones. */
+export function placeOf(sorted: BigInt64Array, id: bigint): number {
+  let low = 0
+  for (let high = sorted.length; low < high;) {
+    const middle = Math.floor((low + high) / 2)
+    if (sorted[middle] < id) low = middle + 1
+    else high = middle
+  }
+  return low
 }

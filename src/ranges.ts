@@ -27,18 +27,6 @@ export function checkRanges<Options extends object>(options: Options, limits: Pa
   }
 }
 
-/** Types and the command line both rule out other values, but plain JavaScript does not. */
-export function checkChoices<Options extends object>(
-  options: Options,
-  choices: Partial<Record<keyof Options, readonly string[]>>,
-): void {
-  for (const [name, known] of Object.entries(choices) as [keyof Options & string, string[]][]) {
-    const value = options[name] as string | undefined
-    if (value !== undefined && !known.includes(value))
-      throw new UsageError(`${flagOf(name)} must be one of ${known.join(', ')}, not ${value}`)
-  }
-}
-
 export function resolveSeed(seed: number | 'random' = 1): number {
   if (seed === 'random') return Math.floor(Math.random() * 2 ** 31)
   if (!Number.isSafeInteger(seed)) throw new UsageError(`--seed must be a whole number or "random", not ${seed}`)

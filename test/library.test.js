@@ -46,7 +46,7 @@ describe('the library', () => {
         .stdout.trim()
         .split('\n')
       const expected = lines.map((line) => (kind === 'predict' ? Number(line) : line.split('\t').map(Number)))
-      assert.deepEqual((await predict({data: rows, model, [kind]: true})).predictions, expected)
+      assert.deepEqual((await predict({data: rows, model, ...(kind !== 'predict' && {[kind]: true})})).predictions, expected)
       assert.deepEqual(
         rows.map(({features}) => model[kind](features)),
         expected,
@@ -109,9 +109,20 @@ describe('the library', () => {
         (error) => error instanceof library.DataError && /line 4801: expected/.test(error.message),
       )
     }
-    for (const options of [{data: 5}, {data: two, solver: 'best'}, {data: two, scale: 'max'}])
+    for (const options of [
+      {data: 5},
+      {data: two, solver: 'best'},
+      {data: two, scale: 'max'},
+      {},
+      {data: two, lose: 'logistic'},
+      {data: two, classWeight: new Map([[1, 5]])},
+      {data: two, c: '2'},
+      {data: two, rowWeights: null},
+    ])
       await assert.rejects(train(options), library.UsageError)
     const {model} = await train({data: two})
+    await assert.rejects(evaluate({data: two, model, min: new Map([['auc', 1]])}), /`min` must be a plain object/)
+    await assert.rejects(predict({data: two, model, score: true}), /Did you mean scores/)
     assert.throws(() => model.probabilities([1]), library.ModelError)
   })
 })

@@ -1,15 +1,19 @@
 import {basename} from 'node:path'
 import {DataError, UsageError} from '../errors.js'
 
+import {quote} from '../format/data/tokens.js'
 import {prepareFor} from '../io/hdfs.js'
 import {checkOutputs, writeOutputs} from '../io/output.js'
 import {Evaluation, type Metrics} from '../metrics/evaluation.js'
 import {type GateOptions, type GateResult, gatesOf, judge} from '../metrics/gates.js'
+import {compareLabels} from '../model/labels.js'
 import {matchLabels} from '../scoring/label-match.js'
 import type {LineFormat} from '../scoring/lines.js'
-import {Scorer, type ScorerOptions} from '../scoring/scorer.js'
+import type {ScorerOptions} from '../scoring/options.js'
+import {Scorer} from '../scoring/scorer.js'
 import {type Model, openEither} from './model.js'
 import {type Data, pathsAmong, withData} from './rows.js'
+import * as is from './shapes.js'
 
 export interface EvaluateOptions extends ScorerOptions, GateOptions {
   data: Data
@@ -29,8 +33,21 @@ export interface EvaluateResult extends Metrics {
   passed: boolean
 }
 
+const shapes: is.Shapes<EvaluateOptions> = {
+  ...is.dataShapes,
+  ...is.placementShapes,
+  model: is.model,
+  threshold: is.number,
+  pairs: is.string,
+  scores: is.boolean,
+  report: is.string,
+  min: is.record,
+  max: is.record,
+}
+
 /** Scores a model on labelled rows. */
 export async function evaluate(options: EvaluateOptions): Promise<EvaluateResult> {
+  await is.checkShapes(options, shapes)
   const {data, model} = options
   const bounds = gatesOf(options)
   const outputs = [options.pairs, options.report].filter((path) => path !== undefined)
@@ -39,6 +56,9 @@ export async function evaluate(options: EvaluateOptions): Promise<EvaluateResult
   checkOutputs(outputs, pathsAmong(data, model))
   const scorer = new Scorer(await openEither(model, options), options)
   const {classifier} = scorer
+  const {scheme, labels: known} = classifier.info
+  if (scheme === 'binary' && compareLabels(known[0], known[1]) > 0)
+    options.onNote?.(`the model's positive label is ${quote(known[1])}, so precision, recall and F1 are of that class`)
   const format: LineFormat = {prediction: options.scores ? 'scores' : 'label', withTruth: true}
   return withData(data, scorer.readOptions('required'), (input) => {
     checkOutputs(outputs, input.files)

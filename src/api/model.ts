@@ -1,8 +1,9 @@
 import {UsageError} from '../errors.js'
 import {parseId} from '../format/data/tokens.js'
 import {collect} from '../format/model/chunks.js'
-import {checkModelOutput, type ModelFormat, type OpenedModel, openModel, saveModel} from '../format/model/index.js'
+import {checkModelOutput, type OpenedModel, openModel, saveModel} from '../format/model/index.js'
 import {prepareFor} from '../io/hdfs.js'
+import type {ModelFormat} from '../format/model/names.js'
 import {labelValue} from '../model/labels.js'
 import type {Loss, Model as Weights, ModelStream} from '../model/model.js'
 import type {Observer} from '../observer.js'
@@ -89,15 +90,18 @@ class HeldModel implements Model {
   }
 }
 
+/** @internal */
 export const holdModel = async (stream: ModelStream, observer: Observer, count?: number): Promise<Model> =>
   new HeldModel(await collect(stream, observer, count))
 
 /** Reads a whole model of any format into memory. */
 export async function loadModel(path: string, observer: Observer = {}): Promise<Model> {
+  if (typeof path !== 'string') throw new UsageError('`loadModel` needs a path')
   const opened = await openModel(path, observer)
   return holdModel(opened, observer, opened.count)
 }
 
+/** @internal */
 export async function openEither(model: string | Model, observer: Observer): Promise<OpenedModel> {
   if (typeof model === 'string') return openModel(model, observer)
   if (model instanceof HeldModel) return HeldModel.open(model)

@@ -5,9 +5,11 @@ import {prepareFor} from '../io/hdfs.js'
 import {checkOutputs, writeOutputs} from '../io/output.js'
 import {findLabels} from '../scoring/label-match.js'
 import {type Prediction, valuesOf} from '../scoring/lines.js'
-import {Scorer, type ScorerOptions} from '../scoring/scorer.js'
+import type {ScorerOptions} from '../scoring/options.js'
+import {Scorer} from '../scoring/scorer.js'
 import {type Model, openEither} from './model.js'
 import {type Data, type Label, pathsAmong, withData} from './rows.js'
+import * as is from './shapes.js'
 
 export interface PredictOptions extends ScorerOptions {
   data: Data
@@ -29,6 +31,18 @@ export interface PredictResult {
   /** The rows whose own label was predicted, and their share; null unless every row has a label. */
   correct: number | null
   accuracy: number | null
+}
+
+const shapes: is.Shapes<PredictOptions> = {
+  ...is.dataShapes,
+  ...is.placementShapes,
+  model: is.model,
+  out: is.string,
+  threshold: is.number,
+  b: is.number,
+  scores: is.boolean,
+  probabilities: is.boolean,
+  withTruth: is.boolean,
 }
 
 type Listed<Value> = Omit<PredictResult, 'predictions'> & {predictions: Value[]}
@@ -58,6 +72,7 @@ export function predict(options: PredictOptions & ({scores: true} | {probabiliti
 export function predict(options: PredictOptions & {scores?: false; probabilities?: false}): Promise<Listed<Label>>
 export function predict(options: PredictOptions): Promise<PredictResult>
 export async function predict(options: PredictOptions): Promise<PredictResult> {
+  await is.checkShapes(options, shapes)
   const {data, model, out, withTruth} = options
   const prediction = predictionOf(options)
   if (out === undefined && (withTruth || prediction === 'liblinear'))

@@ -20,7 +20,7 @@ export type Rows<Own extends Row = Row> = Iterable<Own> | AsyncIterable<Own>
 /** A path as the commands take it, or rows. */
 export type Data = string | Rows
 
-const NAME = 'the rows'
+const NAME = 'the data'
 
 /** The ids as a file would spell them. `zeroBased` adds 1 to each later. */
 export function entriesOf(features: Features, zeroBased?: boolean): [id: string, value: number][] {
@@ -67,18 +67,16 @@ async function* piecesOf(rows: Rows, zeroBased?: boolean): AsyncIterable<TextPie
   if (text) yield {index, path: NAME, firstLine, text: Buffer.from(text)}
 }
 
-export function checkRows(data: unknown): void {
-  if (Symbol.iterator in Object(data) || Symbol.asyncIterator in Object(data)) return
-  throw new UsageError('`data` must be a path, or rows to iterate over')
-}
-
 /** Those of these inputs that are paths. */
 export const pathsAmong = (...inputs: unknown[]) => inputs.filter((input) => typeof input === 'string')
 
-/** Opens a path or rows for the length of `work`. */
+/**
+ * Opens a path or rows for the length of `work`.
+ * @internal
+ */
 export function withData<Result>(data: Data, options: ReadOptions, work: (input: Input) => Promise<Result>): Promise<Result> {
   if (typeof data === 'string') return withInput(data, options, work)
-  checkRows(data)
+
   if (options.inputFormat || options.labelColumn)
     throw new UsageError('`inputFormat` and `labelColumn` describe files, not rows in memory')
   return work({

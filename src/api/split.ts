@@ -10,7 +10,8 @@ import {canonicalLabel} from '../model/labels.js'
 import {breathe, type Observer} from '../observer.js'
 import {checkRanges, ranges, resolveSeed} from '../ranges.js'
 import {independentSampler, type Sampler, stratifiedSampler} from '../split/samplers.js'
-import {checkRows, type Data, pathsAmong, type Row, type Rows, withData} from './rows.js'
+import {type Data, pathsAmong, type Row, type Rows, withData} from './rows.js'
+import * as is from './shapes.js'
 
 export interface SplitOptions extends DataOptions, Observer {
   data: Data
@@ -28,6 +29,16 @@ export interface SplitResult<Part = {path: string; rows: number}> {
   rows: number
   parts: Part[]
   seed: number
+}
+
+const shapes: is.Shapes<SplitOptions> = {
+  ...is.dataShapes,
+  outputs: is.list,
+  weights: is.list,
+  seed: is.seed,
+  stratify: is.boolean,
+  sampler: is.oneOf('seedrandom', 'spark2', 'spark3'),
+  partitions: is.number,
 }
 
 function sharesOf({outputs, weights = [0.8, 0.2]}: SplitOptions): number[] {
@@ -75,7 +86,6 @@ async function copyRows(input: Input, sampler: Sampler, outputs: Output[], obser
 }
 
 async function listRows(rows: Rows, sampler: Sampler, count: number, options: SplitOptions): Promise<Row[][]> {
-  checkRows(rows)
   const parts = Array.from({length: count}, (): Row[] => [])
   const numbers = new Map<string, number>()
   for await (const row of rows) {
@@ -92,6 +102,7 @@ async function listRows(rows: Rows, sampler: Sampler, count: number, options: Sp
 export function split(options: SplitOptions & {outputs: string[]}): Promise<SplitResult>
 export function split<Own extends Row>(options: Omit<SplitOptions, 'data'> & {data: Rows<Own>}): Promise<SplitResult<Own[]>>
 export async function split(options: SplitOptions): Promise<SplitResult<unknown>> {
+  await is.checkShapes(options, shapes)
   const {data, outputs, stratify, inputFormat, labelColumn, zeroBased} = options
   const shares = sharesOf(options)
   const seed = resolveSeed(options.seed)

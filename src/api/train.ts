@@ -5,18 +5,21 @@ import type {ModelFormat} from '../format/model/names.js'
 import {prepareFor} from '../io/hdfs.js'
 import {checkOutputs, writeOutput} from '../io/output.js'
 import {labelValue} from '../model/labels.js'
-import type {Loss} from '../model/model.js'
+import {type Loss, LOSSES, PENALTIES} from '../model/model.js'
 import type {Observer} from '../observer.js'
+import {summaryOf} from '../report/summary.js'
 import type {TrainingReport} from '../report/training.js'
 import {fromLiblinear} from '../training/liblinear.js'
-import {onlyValidates, type SolverOptions} from '../training/options.js'
-import {biasOf, type Run, type RunResult} from '../training/run.js'
+import {MERGES, METRICS, MULTICLASS, onlyValidates, PRESETS, SCALES, type SolverOptions, SOLVERS} from '../training/options.js'
+import type {RunResult} from '../training/result.js'
+import {biasOf, type Run} from '../training/run.js'
 import {resolveSettings, type Settings} from '../training/settings.js'
 import {withStore} from '../training/store.js'
-import {summaryOf} from '../training/summary.js'
+
 import {namedWeights, readRowWeights} from '../training/weights.js'
 import type {Model} from './model.js'
 import {type Data, type Label, pathsAmong, withData} from './rows.js'
+import * as is from './shapes.js'
 
 export interface TrainOptions extends SolverOptions, DataOptions, Observer {
   data: Data
@@ -36,6 +39,54 @@ export interface TrainResult<Outcome = Model | string | null> extends Omit<RunRe
   seconds: RunResult['seconds'] & {total: number}
   /** The model, or where it was saved; null if the run only cross-validated. */
   model: Outcome
+}
+
+const shapes: is.Shapes<TrainOptions> = {
+  ...is.dataShapes,
+  ...is.placementShapes,
+  model: is.string,
+  format: is.string,
+  report: is.string,
+  resume: is.string,
+  checkpoint: is.string,
+  positiveLabel: is.string,
+  solver: is.oneOf(...SOLVERS),
+  preset: is.oneOf(...PRESETS),
+  loss: is.oneOf(...LOSSES),
+  penalty: is.oneOf(...PENALTIES),
+  merge: is.oneOf(...MERGES),
+  scale: is.oneOf(...SCALES),
+  multiclass: is.oneOf(...MULTICLASS),
+  metric: is.oneOf(...METRICS),
+  c: is.number,
+  regularization: is.number,
+  iterations: is.number,
+  tolerance: is.number,
+  localIterations: is.number,
+  stepsize: is.number,
+  batchFraction: is.number,
+  blocks: is.number,
+  bias: is.number,
+  threshold: is.number,
+  folds: is.number,
+  s: is.number,
+  e: is.number,
+  alpha: is.number,
+  beta: is.number,
+  l1: is.number,
+  l2: is.number,
+  batchSize: is.number,
+  epochs: is.number,
+  dim: is.number,
+  features: is.number,
+  freeBias: is.boolean,
+  searchC: is.boolean,
+  findC: is.boolean,
+  calibrate: is.boolean,
+  seed: is.seed,
+  w: is.record,
+  classWeight: is.either(is.oneOf('balanced'), is.record),
+  rowWeights: is.either(is.string, is.list),
 }
 
 /** Where the model goes. All that can be refused before the work starts is refused here. */
@@ -58,6 +109,12 @@ function destinationOf(options: TrainOptions, settings: Settings) {
     },
     check: (({labels, scheme}) => path !== undefined && checkExportable(format, {...known, labels, scheme})) as Run['check'],
     save: (async (stream) => {
+      const {scheme, labels, liblinear} = stream.info
+      if (format === 'liblinear' && scheme === 'binary' && liblinear?.labelOrder[0] === labels[0]) {
+        options.onNote?.(
+          `as in LIBLINEAR, the file's positive label is ${labels[0]}, which comes first in the data; --positive-label ${labels[1]} changes that`,
+        )
+      }
       if (path !== undefined) await saveModel(path, stream, {...options, format})
       else destination.model = await (await import('./model.js')).holdModel(stream, options)
     }) as Run['save'],
@@ -90,7 +147,8 @@ export function train(options: TrainOptions): Promise<TrainResult>
 export async function train(given: TrainOptions): Promise<TrainResult> {
   const started = performance.now()
   const secondsSince = (ago = 0) => (performance.now() - ago - started) / 1000
-  given.signal?.throwIfAborted()
+
+  await is.checkShapes(given, shapes)
   await prepareFor(given.data, given.model, given.resume, given.checkpoint, given.rowWeights, given.report)
   const spelled = fromLiblinear(given)
   const {options, model: resumed} =
@@ -110,8 +168,8 @@ export async function train(given: TrainOptions): Promise<TrainResult> {
   const dim = settings.solver === 'ftrl' && settings.dim > 0 ? settings.dim : undefined
   const reading = {inputFormat, labelColumn, zeroBased, dim, columns: resumed?.info.columns, training: true}
   return withData(data, {...reading, labels: 'required'}, async (input) => {
-    destination.checkPaths(input.files)
     const {solver, classes, seconds, ...rest} = await withStore(options, async (store) => {
+      destination.checkPaths(input.files)
       const run: Run = {
         input,
         options,
@@ -135,6 +193,8 @@ export async function train(given: TrainOptions): Promise<TrainResult> {
       seconds: {...seconds, total: secondsSince()},
       model: destination.model,
     }
+    if (result.nonZeroWeights === 0)
+      options.onWarning?.('every weight is 0, so the model gives all rows one label; weaken the penalty')
     if (report !== undefined) await writeReport(report, result, settings, {data: input.name, history})
     return result
   })

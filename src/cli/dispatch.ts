@@ -31,8 +31,9 @@ function withoutDiscovery(): Interfaces.Options {
   return {root, pjson: {...pjson, oclif: {bin: pjson.oclif.bin}}, userPlugins: false}
 }
 
-/** Adds a suggestion to oclif's error for flags that do not exist. */
-function withSuggestion(error: unknown): unknown {
+/** Adds a suggestion to oclif's error for flags that do not exist, and drops its advice on repeatable flags, since ours take one value each. */
+function reworded(error: unknown): unknown {
+  if (error instanceof Error) error.message = error.message.replace(/\n+Note: .* multiple values[^]*?(?=\nSee more|$)/, '')
   const {flags, parse} = error as {flags?: string[]; parse?: {input?: {flags: Interfaces.FlagInput}}}
   if (!flags || !parse?.input) return error
   const known = Object.keys(parse.input.flags).map((name) => (name.length === 1 ? `-${name}` : `--${name}`))
@@ -45,7 +46,7 @@ async function runCommand(name: keyof typeof commands, argv: string[]): Promise<
   try {
     await command.run(argv, withoutDiscovery())
   } catch (error) {
-    throw withSuggestion(error)
+    throw reworded(error)
   }
 }
 

@@ -63,10 +63,11 @@ export function inGroup<Group extends Record<string, {helpGroup?: string}>>(help
 }
 
 type CamelCase<Name> = Name extends `${infer Head}-${infer Tail}` ? `${Head}${Capitalize<CamelCase<Tail>>}` : Name
-type CamelCased<Parsed> = {[Name in keyof Parsed as CamelCase<Name>]: Parsed[Name]}
+type CamelCased<Parsed> = {[Name in keyof Parsed as CamelCase<Exclude<Name, 'json' | 'quiet'>>]: Parsed[Name]}
 
-/** Flags as the library's options, which have the same names in camel case. */
+/** Flags as the library's options, which have the same names in camel case. `--json` and `-q` stay with the command. */
 export function camelCased<Parsed extends object>(flags: Parsed): CamelCased<Parsed> {
   const rename = (name: string) => name.replaceAll(/-(.)/g, (_, letter: string) => letter.toUpperCase())
-  return Object.fromEntries(Object.entries(flags).map(([name, value]) => [rename(name), value])) as CamelCased<Parsed>
+  const options = Object.entries(flags).filter(([name]) => name !== 'json' && name !== 'quiet')
+  return Object.fromEntries(options.map(([name, value]) => [rename(name), value])) as CamelCased<Parsed>
 }

@@ -11,6 +11,7 @@ export default class Split extends BaseCommand {
     '<%= config.bin %> split all.csv train.csv tune.csv test.csv --weights 8,1,1 --stratify',
   ]
 
+  static override usage = 'split DATA OUT1 OUT2 [OUT3…] [FLAGS]'
   static override strict = false
 
   static override args = {

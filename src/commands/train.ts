@@ -10,8 +10,8 @@ import {table} from '../cli/text.js'
 import {parseWeights, trainFlags, withLiblinearSpellings} from '../cli/train-flags.js'
 import {UsageError} from '../errors.js'
 import {generalNumber} from '../format/general-number.js'
+import {summaryOf} from '../report/summary.js'
 import {onlyValidates} from '../training/options.js'
-import {summaryOf} from '../training/summary.js'
 
 const METRIC_NAMES = {accuracy: 'Accuracy', auc: 'AUC', f1: 'F1', logLoss: 'Log Loss'}
 

@@ -4,19 +4,15 @@ import {availableParallelism} from 'node:os'
 import {UsageError} from '../errors.js'
 import type {Input} from '../format/data/input.js'
 import {settleTallies, type Tally} from '../format/data/tally.js'
-import type {DataOptions, Piece, ReadOptions} from '../format/data/types.js'
+import type {Piece, ReadOptions} from '../format/data/types.js'
 import type {OpenedModel} from '../format/model/index.js'
-import {breathe, type Observer} from '../observer.js'
+import {breathe} from '../observer.js'
 import {checkRanges, ranges} from '../ranges.js'
-import {MAX_WORKERS, type Placement, type Team, withTeam} from '../transport/team.js'
+import {MAX_WORKERS, type Team, withTeam} from '../transport/team.js'
 import {Classifier} from './classifier.js'
 import type {Scored, ScoreJob} from './job.js'
 import type {LineFormat} from './lines.js'
-
-export interface ScorerOptions extends DataOptions, Placement, Observer {
-  /** Replaces the model's. */
-  threshold?: number
-}
+import type {ScorerOptions} from './options.js'
 
 /** Some rows in order. Their labels are numbered by their place in the tally that `run` gives. */
 export type ScoredRows = Pick<Scored, 'scores' | 'labels' | 'text'>

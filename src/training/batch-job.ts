@@ -123,12 +123,14 @@ export class BatchJob {
       .map(([standing, time]) => ({...standing, ago: performance.now() - time}))
   }
 
-  /** `size` is the squared length of the weights. */
+  /** `size` is the squared length of the weights, without the bias. */
   async finish(): Promise<Omit<Solution, 'weights'> & {size: number}> {
     const {weights, ...solution} = await this.solver.finish()
     this.solved = weights
     let size = 0
-    for (let j = 0; j < weights.length; j++) size += weights[j] * weights[j]
+    const {dimension} = this.data
+    for (let base = 0; base < weights.length; base += dimension)
+      for (let j = base + 1; j < base + dimension; j++) size += weights[j] * weights[j]
     return {...solution, size}
   }
 

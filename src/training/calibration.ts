@@ -9,14 +9,17 @@ const SMALLEST_STEP = 1e-10
 
 /** `sides` has 1 for each row of the class, and 0 for the rest. */
 export function fitSigmoid(scores: Float64Array, sides: Uint8Array, weights?: Float64Array): Calibration {
-  const [negatives, positives] = massesOf(sides, 2, weights)
+  // Row weights count as repeats, unless they are too small to be counts.
+  const masses = massesOf(sides, 2, weights)
+  const unit = weights ? Math.min(1, (masses[0] + masses[1]) / weights.filter(Boolean).length) : 1
+  const [negatives, positives] = masses.map((mass) => mass / unit)
   const targets = [1 / (negatives + 2), (positives + 1) / (positives + 2)]
 
   const examine = (slope: number, offset: number) => {
     const sums = {loss: 0, bySlope: 0, byOffset: 0, slopeSlope: 1e-12, slopeOffset: 0, offsetOffset: 1e-12}
     for (let row = 0; row < scores.length; row++) {
       const score = scores[row]
-      const weight = weights ? weights[row] : 1
+      const weight = weights ? weights[row] / unit : 1
       const logit = slope * score + offset
       const p = 1 / (1 + Math.exp(-logit))
       const error = weight * (p - targets[sides[row]])

@@ -1,20 +1,16 @@
 // Stratified folds, and what is learnt from scoring every row with a model that did not see it.
 import seedrandom from 'seedrandom'
 
+import {DataError} from '../errors.js'
 import {Evaluation} from '../metrics/evaluation.js'
 import type {Calibration, ModelInfo} from '../model/model.js'
 import {resolveSeed} from '../ranges.js'
 import {Classifier} from '../scoring/classifier.js'
 import {fitSigmoid} from './calibration.js'
 import type {Metric} from './options.js'
+import type {CrossValidation} from './result.js'
 import type {Run} from './run.js'
-
-export interface CrossValidation {
-  metric: Metric
-  /** Over the held-out scores of all folds together. */
-  value: number
-  folds: number
-}
+import {massesOf} from './weights.js'
 
 const DEFAULT_FOLDS = 5
 
@@ -40,6 +36,8 @@ export class Folds {
   readonly count: number
   /** The fold of each row. */
   readonly ofRow: Uint32Array
+  /** The sum of each fold's row weights. */
+  readonly masses: number[]
   readonly metric: Metric
 
   /** `classes` gives each row's index in the labels of `info`. Scores come row by row, one per weight vector. */
@@ -53,6 +51,14 @@ export class Folds {
     if (this.count < folds) run.observer.onWarning?.(`there are only ${classes.length} rows, so each is a fold of its own`)
     this.ofRow = assignFolds(classes, this.count, resolveSeed(seed))
     this.metric = metric
+    const masses = massesOf(this.ofRow, this.count, run.rowWeights)
+    if (masses.filter(Boolean).length < 2)
+      throw new DataError('all rows of weight above 0 lie in one fold, which leaves nothing to train on')
+    this.masses = masses
+    if (run.resumed && (info.settings.solver === 'sgd' || info.settings.solver === 'ftrl'))
+      run.observer.onWarning?.(
+        'every fold starts from the resumed model, so if that has seen these rows, the held-out scores flatter it',
+      )
   }
 
   /** One sigmoid per weight vector. */

@@ -35,7 +35,8 @@ const HANDOVER_PASSES = 30
 /** The work that CoCoA gets for each solve of a search, where large values of C would take most of the time. */
 const SEARCH_PASSES = 300
 
-const stepOf = ({stage, names}: Task) => [stage, ...names].join('/')
+/** Checkpoints know a step by these words, so to reword a stage or a name needs a migration. */
+export const stepOf = ({stage, names}: Task) => [stage, ...names].join('/')
 
 function partOf({stage, names, from, to}: Task, name: string, k: number, count: number): Task {
   const edge = (place: number) => from + ((to - from) * place) / count
@@ -64,18 +65,13 @@ export class Fitter {
   }
 
   /** Scores every row with a model trained without its fold. With `growth`, each solve goes on from its last. */
-  async scoreHeldOut(
-    task: Task,
-    settings: BatchSettings,
-    {folds, index, masses}: {folds: Folds; index: RowIndex; masses: number[]},
-    growth?: number,
-  ) {
+  async scoreHeldOut(task: Task, settings: BatchSettings, {folds, index}: {folds: Folds; index: RowIndex}, growth?: number) {
     const {vectors} = this
     const width = vectors * this.costs.length
     const all = new Float64Array(folds.ofRow.length * width)
     const solves: Solved[] = []
     for (let fold = 0; fold < folds.count; fold++) {
-      const goal = {settings, mass: this.loaded.mass - masses[fold], fold, growth}
+      const goal = {settings, mass: this.loaded.mass - folds.masses[fold], fold, growth}
       const results = await this.solveAll(partOf(task, 'fold', fold, folds.count), goal, () => index.heldOut(folds.ofRow, fold))
       results.forEach(([solved, blocks], k) => {
         solves.push(solved)
@@ -100,8 +96,10 @@ export class Fitter {
     for (const [k, costs] of this.costs.entries()) {
       const own = partOf(task, 'class', k, this.costs.length)
       const problem: Problem = {settings, costs, c, lambda, vectors: this.vectors, fold}
+
       if (growth) problem.warmth = {name: ` ${fold} ${k}`, growth}
-      if (growth && settings.solver === 'cocoa') problem.settings = {...settings, passes: SEARCH_PASSES}
+      if (settings.solver === 'cocoa')
+        problem.settings = {...settings, passes: growth && SEARCH_PASSES, traced: this.loaded.run.record !== undefined}
       if (start && (growth ?? 1) === 1)
         problem.start = start.slice((k * start.length) / this.costs.length, ((k + 1) * start.length) / this.costs.length)
       results.push(await journal.once(`${stepOf(own)}/solve`, async () => [await this.solveOne(own, problem), await harvest()]))

@@ -1,8 +1,6 @@
-import type {Scale} from '../dataset/scaling.js'
-import {type Loss, LOSSES, PENALTIES, type Penalty} from '../model/model.js'
-import type {CocoaSettings} from '../solvers/cocoa/schedule.js'
+import type {Loss, Penalty} from '../model/model.js'
 import type {FtrlSettings} from '../solvers/ftrl/settings.js'
-import type {Placement} from '../transport/team.js'
+import type {Placement} from '../transport/placement.js'
 
 export const SOLVERS = ['auto', 'cocoa', 'newton', 'sgd', 'ftrl'] as const
 export const PRESETS = ['flink', 'spark', 'angel'] as const
@@ -11,18 +9,7 @@ export const MERGES = ['auto', 'average', 'add'] as const
 export const SCALES = ['maxabs', 'std'] as const
 export const MULTICLASS = ['ovr', 'softmax'] as const
 
-/** The options that take one of a few words. */
-export const CHOICES = {
-  solver: SOLVERS,
-  preset: PRESETS,
-  loss: LOSSES,
-  penalty: PENALTIES,
-  merge: MERGES,
-  scale: SCALES,
-  multiclass: MULTICLASS,
-  metric: METRICS,
-}
-
+export type SolverName = Exclude<(typeof SOLVERS)[number], 'auto'>
 export type Metric = (typeof METRICS)[number]
 
 /** What to train, and how. Each is the flag of the same name. */
@@ -36,10 +23,10 @@ export interface SolverOptions extends Partial<FtrlSettings>, Placement {
   iterations?: number
   tolerance?: number
   localIterations?: number
-  merge?: CocoaSettings['merge']
+  merge?: (typeof MERGES)[number]
   stepsize?: number
   batchFraction?: number
-  scale?: Scale
+  scale?: (typeof SCALES)[number]
   blocks?: number
   seed?: number | 'random'
   bias?: number

@@ -9,6 +9,13 @@ import {FTRL_DEFAULTS} from '../solvers/ftrl/settings.js'
 import type {SolverOptions} from './options.js'
 import {chosenSolver, presets} from './settings.js'
 
+/** As a model records them: "balanced", or "L=W,…". */
+function savedWeights(text: string): SolverOptions['classWeight'] {
+  return text === 'balanced'
+    ? text
+    : Object.fromEntries([...text.matchAll(/(.+?)=([\d.e+-]+)(?:,|$)/g)].map(([, label, weight]) => [label, Number(weight)]))
+}
+
 /** Opens the model to go on from. For ftrl, its settings fill in for the options that are not given. */
 export async function resumeFrom<Options extends SolverOptions & Observer & {zeroBased?: boolean}>(
   path: string,
@@ -42,6 +49,10 @@ export async function resumeFrom<Options extends SolverOptions & Observer & {zer
     if (saved !== undefined && merged[name] !== saved) {
       options.onNote?.(`${flagOf(name)} ${JSON.stringify(merged[name])} replaces the model's ${JSON.stringify(saved)}`)
     }
+  }
+  if (typeof settings.classWeight === 'string') {
+    if (options.classWeight || options.w) options.onNote?.(`the class weights given replace the model's, ${settings.classWeight}`)
+    else merged.classWeight = savedWeights(settings.classWeight)
   }
   return {options: merged as Options, model}
 }

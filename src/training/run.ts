@@ -4,11 +4,11 @@ import type {Jobs} from '../jobs.js'
 import type {ModelInfo, ModelStream} from '../model/model.js'
 import type {Observer} from '../observer.js'
 import {type Team, withTeam} from '../transport/team.js'
-import type {CrossValidation} from './cross-validation.js'
 import {defaultWorkers} from './dealing.js'
 import {Journal, type Store} from './journal.js'
 import {liblinearInfo} from './liblinear.js'
 import type {SolverOptions} from './options.js'
+import type {RunResult} from './result.js'
 import type {Settings} from './settings.js'
 import {namedWeights} from './weights.js'
 
@@ -25,30 +25,6 @@ export interface Run {
   /** Refuses a model that the chosen format cannot hold. */
   check(outline: Pick<ModelInfo, 'labels' | 'scheme'>): void
   save(model: ModelStream): Promise<void>
-}
-
-export interface RunResult {
-  /** What ran. */
-  solver: Settings['solver']
-  rows: number
-  /** Distinct ids seen. */
-  features: number
-  classes: string[]
-  rounds: number
-  objective: number | null
-  gap: number | null
-  converged: boolean
-  /** Null if no model was made. */
-  nonZeroWeights: number | null
-  /** Child processes or Spark tasks; 0 if the work was done in the calling process. */
-  workers: number
-  blocks: number
-  seconds: {load: number; solve: number}
-  epochLoss?: number[]
-  crossValidation?: CrossValidation
-  bestC?: number
-  /** The metric at each C that was tried. */
-  search?: {c: number; value: number}[]
 }
 
 /** The value of the constant feature. As in LIBLINEAR, a negative one means none. */

@@ -1,9 +1,9 @@
 // The search for C. As in LIBLINEAR, C doubles from a value too small to learn much, up to 1024, and a tie keeps the smaller.
-import type {CrossValidation} from './cross-validation.js'
+import type {CrossValidation} from './result.js'
 
 export interface Trial {
   crossValidation: CrossValidation
-  /** The length of all folds' weights together. */
+  /** The length of all folds' weights together, without the bias. */
   size: number
   converged: boolean
 }
@@ -17,6 +17,8 @@ export interface Search<Best> {
 const LARGEST_C = 1024
 /** The search ends early after this many values in a row that leave the weights as they are, or that are clearly worse. */
 const PATIENCE = {unchanged: 5, worse: 3}
+/** Smaller values never end it, since one large feature can settle long before the others begin to count. */
+const LEAST_DECISIVE_C = 0.25
 /** Relative changes in the size of the weights, and in the error, below which there is none to speak of. */
 const NOTICEABLE = {size: 0.001, error: 0.02}
 
@@ -40,9 +42,9 @@ export async function searchC<Tried extends Trial>(
     if (!found || errorOf(trial) < errorOf(found.best)) found = {bestC: c, best: trial}
     // While the weights still grow nearly as fast as C, the penalty rules, and the metric may yet turn.
     const saturating = trial.size < 1.7 * size
-    unchanged = Math.abs(trial.size - size) < NOTICEABLE.size * size ? unchanged + 1 : 0
+    unchanged = c >= LEAST_DECISIVE_C && Math.abs(trial.size - size) < NOTICEABLE.size * size ? unchanged + 1 : 0
     const poor = errorOf(trial) > (1 + NOTICEABLE.error) * errorOf(found.best) || (!trial.converged && found.best !== trial)
-    worse = saturating && poor ? worse + 1 : 0
+    worse = c >= LEAST_DECISIVE_C && saturating && poor ? worse + 1 : 0
     size = trial.size
   }
   return {...found!, points}

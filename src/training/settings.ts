@@ -2,16 +2,14 @@
 import type {Scale} from '../dataset/scaling.js'
 import {UsageError} from '../errors.js'
 import type {Loss, Penalty} from '../model/model.js'
-import {checkChoices, checkRanges, flagOf, type Range, ranges, resolveSeed} from '../ranges.js'
+import {checkRanges, flagOf, type Range, ranges, resolveSeed} from '../ranges.js'
 import type {CocoaSettings} from '../solvers/cocoa/schedule.js'
 import {FTRL_DEFAULTS, type FtrlSettings} from '../solvers/ftrl/settings.js'
 import type {NewtonSettings} from '../solvers/newton/index.js'
 import type {SgdSettings} from '../solvers/sgd.js'
 import {MAX_WORKERS} from '../transport/team.js'
 import {DEFAULT_TOLERANCE} from './liblinear.js'
-import {CHOICES, type PRESETS, type SolverOptions} from './options.js'
-
-type Solver = Exclude<SolverOptions['solver'], 'auto' | undefined>
+import type {PRESETS, SolverName, SolverOptions} from './options.js'
 
 interface Shared {
   seed: number
@@ -27,7 +25,7 @@ export type BatchSettings = Shared &
 export type StreamSettings = {solver: 'ftrl'; loss: 'logistic'; penalty: Penalty; scale?: Scale} & FtrlSettings
 export type Settings = BatchSettings | StreamSettings
 
-export const presets: Record<(typeof PRESETS)[number], SolverOptions & {solver: Solver}> = {
+export const presets: Record<(typeof PRESETS)[number], SolverOptions & {solver: SolverName}> = {
   flink: {solver: 'cocoa', merge: 'average', iterations: 10, localIterations: 10, regularization: 1, tolerance: 0},
   spark: {solver: 'sgd'},
   angel: {solver: 'ftrl', alpha: 2, beta: 1, l1: 0.1, l2: 5, batchSize: 100, epochs: 3},
@@ -36,12 +34,12 @@ export const presets: Record<(typeof PRESETS)[number], SolverOptions & {solver: 
 const ftrlOptions = Object.keys(FTRL_DEFAULTS) as (keyof FtrlSettings)[]
 const cocoaOptions = ['localIterations', 'merge', 'stepsize'] as const
 const batchOptions = [
+  's',
+  'e',
   'penalty',
   'c',
   'regularization',
   'iterations',
-  's',
-  'e',
   'tolerance',
   'multiclass',
   'searchC',
@@ -49,7 +47,7 @@ const batchOptions = [
   'calibrate',
 ] as const
 /** The options that not every solver takes, and the losses and penalties of each. */
-const accepts: Record<Solver, {options: (keyof SolverOptions)[]; loss: Loss[]; penalty: Penalty[]}> = {
+const accepts: Record<SolverName, {options: (keyof SolverOptions)[]; loss: Loss[]; penalty: Penalty[]}> = {
   cocoa: {options: [...batchOptions, ...cocoaOptions], loss: ['hinge', 'squared-hinge', 'logistic'], penalty: ['l2']},
   newton: {options: [...batchOptions, 'freeBias'], loss: ['squared-hinge', 'logistic'], penalty: ['l2', 'l1']},
   sgd: {options: [...batchOptions, 'stepsize', 'batchFraction'], loss: ['hinge', 'logistic'], penalty: ['l2', 'l1', 'none']},
@@ -83,9 +81,9 @@ const limits: Partial<Record<keyof SolverOptions, Range>> = {
   folds: ranges.whole(2),
 }
 
-function checkApplies(solver: Solver, options: SolverOptions): void {
-  const solvers = Object.keys(accepts) as Solver[]
-  const refuse = (what: string, takes: (other: Solver) => boolean) => {
+function checkApplies(solver: SolverName, options: SolverOptions): void {
+  const solvers = Object.keys(accepts) as SolverName[]
+  const refuse = (what: string, takes: (other: SolverName) => boolean) => {
     if (!takes(solver))
       throw new UsageError(`${what} does not apply to ${solver}; it needs --solver ${solvers.filter(takes).join(' or ')}`)
   }
@@ -165,14 +163,14 @@ function ftrlSettings(options: SolverOptions, preset: SolverOptions): Settings {
 }
 
 /** The solver that the options name, or imply by a preset or by flags that only it has. */
-export function chosenSolver(options: SolverOptions): Solver | undefined {
+export function chosenSolver(options: SolverOptions): SolverName | undefined {
   if (options.solver !== undefined && options.solver !== 'auto') return options.solver
   if (options.preset) return presets[options.preset].solver
   return cocoaOptions.some((name) => options[name] !== undefined) ? 'cocoa' : undefined
 }
 
 /** Newton's method takes what CoCoA cannot, and searches for C, where large values slow CoCoA down. */
-function autoSolver({loss = 'hinge', penalty, multiclass, freeBias, resume, searchC, findC}: SolverOptions): Solver {
+function autoSolver({loss = 'hinge', penalty, multiclass, freeBias, resume, searchC, findC}: SolverOptions): SolverName {
   if (loss !== 'hinge') {
     return penalty === 'l1' || multiclass === 'softmax' || freeBias || resume !== undefined || searchC || findC
       ? 'newton'
@@ -220,7 +218,7 @@ function checkCombination(options: SolverOptions, {solver, loss}: Settings): voi
 
 export function resolveSettings(options: SolverOptions): Settings {
   checkRanges(options, limits)
-  checkChoices(options, CHOICES)
+
   const preset = options.preset && presets[options.preset]
   const solver = chosenSolver(options) ?? autoSolver(options)
   if (preset && preset.solver !== solver)

@@ -1,14 +1,13 @@
 // What a run on loaded rows does with held-out rows: cross-validation, the search for C, and calibration.
 import type {Calibration} from '../model/model.js'
 import {Folds} from './cross-validation.js'
-import type {Fitter, Loaded, Task} from './fitter.js'
+import {type Fitter, type Loaded, stepOf, type Task} from './fitter.js'
 import {onlyValidates} from './options.js'
 import type {RowIndex} from './row-index.js'
-import type {RunResult} from './run.js'
+import type {RunResult} from './result.js'
 import {powerOfTwoBelow, searchC} from './search.js'
 import type {BatchSettings} from './settings.js'
 import type {Solved} from './solving.js'
-import {massesOf} from './weights.js'
 
 export interface Validation {
   /** With the best C, if there was a search. */
@@ -31,10 +30,10 @@ export async function validate(loaded: Loaded, fitter: Fitter, index: RowIndex, 
   const {options} = run
   const folds = new Folds(run, index.classes, info)
   await index.sendFolds(folds.ofRow)
-  const split = {folds, index, masses: massesOf(folds.ofRow, folds.count, run.rowWeights)}
+  const split = {folds, index}
 
   const attempt = (task: Task, tried: BatchSettings, growth?: number) =>
-    journal.once([task.stage, ...task.names].join('/'), async () => {
+    journal.once(stepOf(task), async () => {
       const {solves, scores} = await fitter.scoreHeldOut(task, tried, split, growth)
       return {
         solves,

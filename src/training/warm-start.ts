@@ -1,4 +1,5 @@
 // A saved model's weights as the start of a solve, for the labels and the bias of the new run.
+import {placeOf} from '../arrays.js'
 import {DataError} from '../errors.js'
 import {quote} from '../format/data/tokens.js'
 import {collect} from '../format/model/chunks.js'
@@ -49,17 +50,7 @@ export class WarmStart {
         sum.forEach(([vector, factor]) => (weights[k * (ids.length + 1) + place] += factor * weightOf(vector))),
       )
     if (bias && this.bias > 0) add(0, (vector) => (bias.value * bias.weights[vector]) / this.bias)
-    model.ids.forEach((id, i) => add(1 + placeOf(id, ids), (vector) => model.weights[i * saved + vector]))
+    model.ids.forEach((id, i) => add(1 + placeOf(ids, id), (vector) => model.weights[i * saved + vector]))
     return weights
   }
-}
-
-function placeOf(id: bigint, ids: BigInt64Array): number {
-  let [low, high] = [0, ids.length - 1]
-  while (low < high) {
-    const middle = (low + high) >>> 1
-    if (ids[middle] < id) low = middle + 1
-    else high = middle
-  }
-  return low
 }

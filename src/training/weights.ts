@@ -26,7 +26,7 @@ export function namedWeights({classWeight, w}: SolverOptions): Map<string, numbe
 /** A weight per label. `balanced` gives each class the same total; `masses` are their sums of row weights. */
 export function classWeights(options: SolverOptions, labels: string[], masses: number[], observer: Observer): number[] {
   const total = masses.reduce((a, b) => a + b)
-  if (options.classWeight === 'balanced') return masses.map((mass) => (mass > 0 ? total / (masses.length * mass) : 1))
+
   const named = namedWeights(options)
   for (const label of named.keys()) {
     if (labels.includes(label)) continue
@@ -34,7 +34,12 @@ export function classWeights(options: SolverOptions, labels: string[], masses: n
     if (!options.w) throw new DataError(message)
     observer.onWarning?.(message)
   }
-  return labels.map((label) => named.get(label) ?? 1)
+  const balanced = options.classWeight === 'balanced'
+  const weights = labels.map((label, k) => (balanced ? total / (masses.length * masses[k] || 1) : (named.get(label) ?? 1)))
+  const weightless = labels.filter((_, k) => weights[k] * masses[k] === 0)
+  if (weightless.length === labels.length) throw new DataError('every class has a weight of 0')
+  if (weightless.length > 0) observer.onWarning?.(`no row of class ${quote(weightless[0])} has a weight above 0`)
+  return weights
 }
 
 async function readWeightFile(name: string): Promise<Float64Array> {

@@ -1,6 +1,7 @@
 import {UsageError, WorkerLostError} from '../errors.js'
 import type {JobName, Jobs} from '../jobs.js'
 import type {Observer} from '../observer.js'
+import type {Placement} from './placement.js'
 
 export const MAX_WORKERS = 1024
 export const MAX_RESTARTS = 3
@@ -41,16 +42,6 @@ export class Team<Job> {
   all<Name extends Method<Job>>(method: Name, ...args: Arguments<Job[Name]>): Promise<Result<Job[Name]>[]> {
     return Promise.all(Array.from({length: this.size}, (_, rank) => this.call(rank, method, ...args)))
   }
-}
-
-/** Where a team's workers run. */
-export interface Placement {
-  /** Processes to start. Locally, with 0 or none, the job runs in this process as a team of one. On Spark, none takes every slot. */
-  workers?: number
-  /** A Spark master: local[N], spark://HOST:PORT or yarn. */
-  master?: string
-  /** Spark settings, each as KEY=VALUE. */
-  conf?: string[]
 }
 
 export interface TeamOptions extends Placement {

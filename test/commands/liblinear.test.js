@@ -26,6 +26,13 @@ describe("LIBLINEAR's spellings", () => {
     assert.match(modelOf(write('three', '5 1:1\n-2 2:1\n3 3:1\n'), '-s 2 -B 1 -q'), /label 5 -2 3\nnr_feature 3\nbias 1\n/)
   })
 
+  it('says so when that makes the lesser label the positive one', () => {
+    const zero = write('zero', '0 1:1\n1 1:-1\n')
+    assert.match(succeed(['train', '-s', 0, zero, path('m')]).stderr, /positive label is 0/)
+    assert.match(succeed(['evaluate', zero, path('m')]).stderr, /positive label is "0"/)
+    assert.match(modelOf(zero, '-s 0 --positive-label 1'), /label 1 0/)
+  })
+
   it('means what our own flags mean', () => {
     const ours =
       '--loss logistic --penalty l1 --bias 1 --free-bias --class-weight 1=6,-1=0.5 --tolerance 0.0001 --format liblinear'
@@ -76,7 +83,7 @@ describe("LIBLINEAR's spellings", () => {
     ['-s 0 -e 0.1 --tolerance 0.1', /not both/],
     ['-s 0 -w1 x', /-w needs a number/],
     ['-s 0 -v 1', /--folds must be/],
-    ['-s 0 --solver ftrl', /does not apply to ftrl/],
+    ['-s 0 --solver ftrl', /-s does not apply to ftrl/],
     ['--penalty l1', /needs --loss logistic or squared-hinge/],
     ['--multiclass softmax', /needs --loss logistic/],
     ['--metric auc', /needs --folds/],

@@ -47,22 +47,9 @@ describe('the package', () => {
     assert.match(halfspace('--help'), /autocomplete[^]*train/)
 
     cpSync(join(checkout, 'examples/library.ts'), join(cwd, 'library.mts'))
-    peer(
-      join(checkout, 'node_modules/.bin/tsc'),
-      [
-        '--strict',
-        '--module',
-        'nodenext',
-        '--target',
-        'es2022',
-        '--typeRoots',
-        join(checkout, 'node_modules/@types'),
-        '--types',
-        'node',
-        'library.mts',
-      ],
-      {cwd},
-    )
+    peer(join(checkout, 'node_modules/.bin/tsc'), ['--strict', '--module', 'nodenext', '--target', 'es2022', 'library.mts'], {
+      cwd,
+    })
     assert.match(peer(process.execPath, ['library.mjs'], {cwd}), /^accuracy 1\nspam with probability 0\.9/)
   }
 

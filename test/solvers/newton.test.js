@@ -78,6 +78,10 @@ describe("Newton's method", () => {
     assert.equal((await train({data, model, solver: 'newton', c: 1e-9})).nonZeroWeights, 40)
   })
 
+  it('runs every round at a tolerance of 0', async () => {
+    assert.equal((await train({data, model, solver: 'newton', tolerance: 0, iterations: 60})).rounds, 60)
+  })
+
   it('gives the same bytes on any number of workers', async () => {
     const bytes = async (workers) => (
       await train({data, model, loss: 'logistic', penalty: 'l1', blocks: 3, workers}),

@@ -125,6 +125,27 @@ describe('held-out rows', () => {
     })
   }
 
+  it('searches on past a free bias or a large feature that settles early', async () => {
+    const large = write('large', toLibsvm(rows.map((row, i) => ({...row, entries: [...row.entries, [41, 1e6 + i]]}))))
+    for (const options of [{data, penalty: 'l1', bias: 1, freeBias: true}, {data: large}]) {
+      const {bestC, crossValidation} = await train({...options, loss: 'logistic', findC: true})
+      assert.ok(bestC > 0.1 && crossValidation.value > 0.7, `${bestC}`)
+    }
+  })
+
+  it('warns that a resumed model may have seen the held-out rows', () => {
+    succeed(['train', data, model])
+    assert.match(
+      succeed(['train', data, '-v', 2, '--solver', 'sgd', '--resume', model]).stderr,
+      /warning: every fold starts from/,
+    )
+  })
+
+  it('plots the gap of a run that has no tolerance', () => {
+    succeed(['train', data, model, '--preset', 'flink', '--report', path('page.html')])
+    assert.match(readFileSync(path('page.html'), 'utf8'), /<svg/)
+  })
+
   it('searches C for sgd and for L1, and plots the search', () => {
     for (const flags of [
       ['--solver', 'sgd'],
@@ -139,6 +160,11 @@ describe('held-out rows', () => {
   it("fits Platt's sigmoid, whose closed form on two scores is the smoothed targets", () => {
     const {slope, offset} = fitSigmoid(Float64Array.of(3, 3, 3, -1, -1), Uint8Array.of(1, 1, 1, 0, 0))
     assertClose([sigmoid(3 * slope + offset), sigmoid(offset - slope)], [4 / 5, 1 / 4], 1e-6)
+    assertClose(
+      fitSigmoid(Float64Array.of(3, 3, 3, -1, -1), Uint8Array.of(1, 1, 1, 0, 0), new Float64Array(5).fill(0.2)).slope,
+      slope,
+      1e-6,
+    )
     const flat = fitSigmoid(new Float64Array(4), Uint8Array.of(1, 1, 0, 0))
     assertClose(sigmoid(flat.offset), 0.5, 1e-9)
   })

@@ -58,6 +58,13 @@ describe('class and row weights', () => {
     assertClose(await denseWeights(model, 2), [0, (0.1 * 3) / 4, (-0.1 * 0.25) / 1.25], 1e-15)
   })
 
+  it("keeps ftrl's class weights when it resumes", async () => {
+    const options = {solver: 'ftrl', classWeight: {1: 10, [-1]: 0.5}}
+    const expected = await weightsOf({...options, epochs: 2})
+    await weightsOf(options)
+    assert.deepEqual(await weightsOf({resume: model}), expected)
+  })
+
   it('in one-vs-rest, weighs a class only against the rest', async () => {
     const three = write('three', toLibsvm(rows.map((row, i) => ({...row, label: i % 3}))))
     const vectorsOf = async (classWeight) => (await train({data: three, model, classWeight}), denseVectors(model, 40))
@@ -90,6 +97,8 @@ describe('class and row weights', () => {
     ['--row-weights', '1\n-2\n', 1, /line 2: expected one row weight/],
     ['--row-weights', '1 2\n', 1, /line 1: expected one row weight/],
     ['--row-weights', '0\n'.repeat(200), 1, /every row weight is 0/],
+    ['--class-weight 1=0,-1=0', undefined, 1, /every class has a weight of 0/],
+    ['-v 3 --row-weights', `1\n${'0\n'.repeat(199)}`, 1, /lie in one fold/],
     ['--class-weight 7=2', undefined, 1, /class "7", which is not in the data/],
     ['--solver ftrl --class-weight 0=2', undefined, 1, /class "0", which is not in the data/],
     ['--class-weight 1=-2', undefined, 2, /must be 0 or more/],

@@ -14,6 +14,8 @@ export interface CocoaSettings {
   localIterations?: number
   /** Give up after this many passes' worth of work, in place of the usual budget. */
   passes?: number
+  /** Find the gap as the rounds go, even with a tolerance of 0. */
+  traced?: boolean
 }
 
 export interface Outcome {

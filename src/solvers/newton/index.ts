@@ -66,7 +66,7 @@ export class Newton implements Solver {
     const before = memo.primal
     // Zero weights can be within the tolerance when C is small, and yet tell no class from another.
     const settled = memo.rounds === 0 && memo.gap <= tolerance && this.w.values.subarray(this.firstPenalised).some(Boolean)
-    if (!settled && memo.gap > 0) {
+    if (!settled && memo.gap > 0 && memo.idle < MOST_IDLE_ROUNDS) {
       this.frame()
       await this.direction.find(this.w.values, memo.gap > 0.05 ? ACCURACY.far : ACCURACY.near)
       this.adjustDamping(await this.search())
@@ -78,7 +78,8 @@ export class Newton implements Solver {
     const {gap} = memo
     const rounds = ++memo.rounds
     const spent = iterations === undefined ? memo.work / (4 * usualBudget(data)) : rounds / iterations
-    const done = !(gap > tolerance) || spent >= 1 || memo.idle >= MOST_IDLE_ROUNDS
+    const runsAll = tolerance === 0 && iterations !== undefined
+    const done = spent >= 1 || (!runsAll && (!(gap > tolerance) || memo.idle >= MOST_IDLE_ROUNDS))
     return {done, rounds, gap, fraction: Math.max(spent, shareDone(gap, tolerance))}
   }
 

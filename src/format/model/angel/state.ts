@@ -2,6 +2,7 @@
 //
 // The weights follow from z, n and four settings that Angel does not save. Where those are not the defaults, we write them
 // first, as row 3. Each id's two lines are written together, which lets both directions stream.
+import {placeOf} from '../../../arrays.js'
 import {ModelError} from '../../../errors.js'
 import {writeOutput} from '../../../io/output.js'
 import type {ModelInfo, ModelStream, WeightChunk} from '../../../model/model.js'
@@ -120,16 +121,6 @@ function pairUp(file: ModelFile, entries: Entries, start: number): {z: Entries; 
     } else places.single.push(i)
   }
   return {z: pick(entries, places.z), n: pick(entries, places.n), single: pick(entries, places.single)}
-}
-
-function placeOf(sorted: BigInt64Array, id: bigint): number {
-  let low = 0
-  for (let high = sorted.length; low < high;) {
-    const middle = Math.floor((low + high) / 2)
-    if (sorted[middle] < id) low = middle + 1
-    else high = middle
-  }
-  return low
 }
 
 /** Joins by id the lines that lay apart, as all do in Angel's own files. A missing z is 0; no z moves without its n. */

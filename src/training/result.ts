@@ -1,0 +1,32 @@
+import type {Metric, SolverName} from './options.js'
+
+export interface CrossValidation {
+  metric: Metric
+  /** Over the held-out scores of all folds together. */
+  value: number
+  folds: number
+}
+
+export interface RunResult {
+  /** What ran. */
+  solver: SolverName
+  rows: number
+  /** Distinct ids seen. */
+  features: number
+  classes: string[]
+  rounds: number
+  objective: number | null
+  gap: number | null
+  converged: boolean
+  /** Null if no model was made. */
+  nonZeroWeights: number | null
+  /** Child processes or Spark tasks; 0 if the work was done in the calling process. */
+  workers: number
+  blocks: number
+  seconds: {load: number; solve: number}
+  epochLoss?: number[]
+  crossValidation?: CrossValidation
+  bestC?: number
+  /** The metric at each C that was tried. */
+  search?: {c: number; value: number}[]
+}
