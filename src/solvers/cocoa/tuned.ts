@@ -26,7 +26,7 @@ const MEAN_PACE = 12
 const OVERDAMPED = {ratio: 5, passes: 6}
 /** How many weights count as frequent. */
 const HOT = {fewest: 2048, entriesEach: 1500}
-const SLICES = {fewest: 4, most: 32}
+const SLICES = {fewest: 4, most: 16}
 /** A slice should read about this many entries per weight merged, plus those for the round trip, or for each millisecond of it. */
 const SLICE_ENTRIES = {perWeight: 12, perTrip: 100_000, perMs: 500_000}
 /** The order of a block too large for the cache: neighbours kept together, runs that take turns, and rows fetched at once. */
