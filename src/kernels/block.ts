@@ -47,6 +47,7 @@ export interface BlockKernel extends Kernel {
   ): void
   setObjective(loss: number, vectors: number, dimension: number, classes: number, scratch: number): void
   addGradient(w: number, count: number, gradient: number): number
+  updateHingeGradient(w: number, travel: number, marks: number, gradient: number): number
   scoreRows(w: number, scores: number): void
   sumLosses(scores: number, shift: number, figures: number): void
   addDerivatives(scores: number, curvatures: number, gradient: number, diagonal: number): void

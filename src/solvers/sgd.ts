@@ -76,7 +76,7 @@ export function startSgd(data: Dataset, settings: SgdSettings, vectors: number, 
   else if ((start.warmth?.growth ?? 1) === 1)
     for (let k = 0; k < vectors; k++) weights.values[k * data.dimension] = settings.initialBias
   const total = new Float64Array(size + 2)
-  const memo = {rounds: 0, updates: 0, converged: false}
+  const memo = {rounds: 0, updates: 0, converged: false, travel: 1}
 
   const sumGradients = async (fraction: number) => {
     for (const {block, view, gradient} of locals) {
@@ -92,15 +92,44 @@ export function startSgd(data: Dataset, settings: SgdSettings, vectors: number, 
     return {losses: total[size], drawn: total[size + 1]}
   }
 
+  // In place of its loss, a running gradient has Σ c over its rows. The hinge loss is that plus w·gradient.
+  const running =
+    settings.loss === 'hinge' && settings.batchFraction === 1
+      ? locals.map(({block, view}) => ({
+          block,
+          view,
+          marks: block.state('marks', block.rows),
+          gradient: block.state('running gradient', size + 2),
+        }))
+      : undefined
+  for (const {block, gradient} of running ?? [])
+    gradient.values[size + 1] = block.masses?.reduce((a, b) => a + b, 0) ?? block.rows
+
+  const updateGradients = async (own: NonNullable<typeof running>) => {
+    const w = weights.values
+    for (const {block, view, marks, gradient} of own) {
+      view.values.set(w)
+      gradient.values[size] += block.kernel.updateHingeGradient(view.address, memo.travel, marks.address, gradient.address)
+    }
+    await data.sum.sum(
+      own.map(({gradient}) => gradient.values),
+      total,
+    )
+    let losses = total[size]
+    for (let j = 0; j < size; j++) losses += w[j] * total[j]
+    return {losses: Math.max(0, losses), drawn: total[size + 1]}
+  }
+
   return {
     memos: [memo],
     async round() {
-      const {losses, drawn} = await sumGradients(settings.batchFraction)
+      const {losses, drawn} = await (running ? updateGradients(running) : sumGradients(settings.batchFraction))
       const rounds = ++memo.rounds
       if (drawn > 0) {
         const [moved, length] = step(weights.values, total, drawn, settings.stepsize / Math.sqrt(rounds), settings)
         if (!Number.isFinite(length + losses))
           throw new HalfspaceError(`sgd diverged in round ${rounds}; lower --stepsize or --regularization`)
+        memo.travel += moved
         memo.converged = ++memo.updates > 1 && moved < settings.tolerance * Math.max(length, 1)
       }
       const fraction = rounds / settings.iterations

@@ -44,11 +44,12 @@ describe('SGD', () => {
   for (const loss of ['hinge', 'logistic']) {
     for (const [penalty, batchFraction] of [
       ['l2', 1],
+      ['l1', 1],
       ['l1', 0.3],
       ['none', 0.003],
     ]) {
       it(`matches a plain reference: ${loss}, ${penalty}, fraction ${batchFraction}`, async () => {
-        const settings = {loss, penalty, batchFraction, blocks: 3, iterations: 30}
+        const settings = {loss, penalty, batchFraction, blocks: 3, iterations: batchFraction === 1 ? 300 : 30}
         await train({data: write('data', toLibsvm(rows)), model: path('m'), preset: 'spark', bias: 1, tolerance: 0, ...settings})
         assertClose(await denseWeights(path('m'), 40), plainSgd(withBias(rows, 1), settings), 1e-12)
       })

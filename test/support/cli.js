@@ -43,7 +43,7 @@ export function fail(args, status, message, options) {
 export function scratch() {
   let folder
   before(() => (folder = mkdtempSync(join(tmpdir(), 'halfspace-test-'))))
-  after(() => rmSync(folder, {recursive: true, force: true}))
+  after(() => folder && rmSync(folder, {recursive: true, force: true}))
   const path = (name = '') => join(folder, name)
   const write = (name, content) => (writeFileSync(path(name), content), path(name))
   return {path, write}

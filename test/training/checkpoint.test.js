@@ -43,6 +43,7 @@ describe('--checkpoint', () => {
     ['data', 2, {merge: 'add', loss: 'logistic', iterations: 60}],
     ['data', 1, {loss: 'logistic', penalty: 'l1', bias: 1, freeBias: true, scale: 'std'}],
     ['data', 3, {solver: 'sgd', batchFraction: 0.3, tolerance: 0}],
+    ['data', 3, {solver: 'sgd', stepsize: 20, tolerance: 0}],
     ['three', 4, {loss: 'squared-hinge', c: 100}],
     ['data', 14, {searchC: true, folds: 2, c: 0.25, calibrate: true}],
     ['three', 9, {searchC: true, folds: 2, c: 8, loss: 'logistic', multiclass: 'softmax'}],

@@ -5,7 +5,16 @@ export {setDamping} from './damped'
 export {largeIdCount, listIds, swapCells} from './dictionary'
 export {addDuals, ascend, survey} from './dual'
 export {createOrder, gatherAwake, seedOrder, shuffle, useAwake, wakeAll} from './order'
-export {addDerivatives, addGradient, addHessianTimes, scoreRows, setObjective, sumDuals, sumLosses} from './primal'
+export {
+  addDerivatives,
+  addGradient,
+  addHessianTimes,
+  scoreRows,
+  setObjective,
+  sumDuals,
+  sumLosses,
+  updateHingeGradient,
+} from './primal'
 export {createTable, fetched} from './rows'
 export {renumber, storeRows} from './storing'
 export {combine, moments} from './vectors'

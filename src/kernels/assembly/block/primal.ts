@@ -74,6 +74,29 @@ export function addGradient(w: usize, count: u32, gradient: usize): f64 {
   return total
 }
 
+/**
+ * Brings the hinge gradient of all rows up to date, and gives the change in Σ c over the rows with a margin below 1.
+ *
+ * Only a row that crosses that margin changes it, and none can until w has moved |1 − m|/‖x‖. So each row has a mark:
+ * the `travel` of w at which to score it again, positive while it is in the gradient. Marks start at 0, and travel at 1.
+ */
+export function updateHingeGradient(w: usize, travel: f64, marks: usize, gradient: usize): f64 {
+  let change: f64 = 0
+  for (let i: u32 = 0; i < rowCount; i++) {
+    const mark = at(marks, i)
+    if (travel < abs(mark)) continue
+    const row = rowAt(i)
+    const m = copysign<f64>(1, row.cost) * dot(row, w)
+    const due = travel + (0.999 * abs(1 - m)) / sqrt(row.norm)
+    store<f64>(marks + (i << 3), m < 1 ? due : -due)
+    const joins = f64(m < 1) - f64(mark > 0)
+    if (joins * row.cost == 0) continue
+    addRow(row, gradient, -joins * row.cost)
+    change += joins * abs(row.cost)
+  }
+  return change
+}
+
 /** Writes the scores of all rows. */
 export function scoreRows(w: usize, scores: usize): void {
   for (let i: u32 = 0; i < rowCount; i++) scoreRow(i, w, ofRow(scores, i))
