@@ -62,6 +62,15 @@ describe('--checkpoint', () => {
     })
   }
 
+  it('learns no row twice when ftrl is stopped again before it has caught up', async () => {
+    const all = {data: write('long', readFileSync(large, 'utf8').repeat(8)), solver: 'ftrl'}
+    await train({...all, model: path('expected')})
+    assert.ok(await stopAfter(2, all))
+    assert.ok(await stopAfter(1, all))
+    await train({...all, model, checkpoint})
+    assert.ok(readFileSync(model).equals(readFileSync(path('expected'))))
+  })
+
   it('goes on after the whole job was killed', async () => {
     const args = ['train', large, model, '--workers', 2, '--solver', 'sgd', '--tolerance', 0, '--iterations', 500].map(String)
     succeed(args)

@@ -145,7 +145,9 @@ export class FtrlJob {
 
   private position(): Position {
     const kernel = this.shards.at(0)?.kernel
-    const rows = this.rows - (this.rows % this.plan.settings.batchSize)
+    // While a resumed pass still skips rows, the cells are ahead of it.
+    const rows = Math.max(this.pass.from?.rows ?? 0, this.rows - (this.rows % this.plan.settings.batchSize))
+
     return {rows, loss: (kernel?.loss.value as number) ?? 0, mass: (kernel?.mass.value as number) ?? 0}
   }
 
