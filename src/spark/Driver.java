@@ -1,7 +1,11 @@
 package halfspace;
 
+import com.fasterxml.jackson.databind.ObjectMapper;
 import java.io.BufferedReader;
 import java.io.InputStreamReader;
+import java.net.Proxy;
+import java.net.URL;
+import java.net.URLConnection;
 import java.nio.charset.StandardCharsets;
 import java.util.Collections;
 import java.util.concurrent.BlockingQueue;
@@ -12,6 +16,7 @@ import org.apache.spark.SparkContext;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.api.java.JavaSparkContext;
 import org.apache.spark.deploy.DeployMessages;
+import org.apache.spark.deploy.master.MasterMessages;
 import org.apache.spark.deploy.master.WorkerInfo;
 import org.apache.spark.rpc.RpcAddress;
 import org.apache.spark.rpc.RpcEndpointRef;
@@ -23,6 +28,7 @@ import scala.reflect.ClassTag$;
  * standard input. driver.ts is the other end. Janino compiles this, so it has no lambdas.
  */
 public final class Driver {
+  private static final int PAGE_TIMEOUT_MS = 2000;
   private static final BlockingQueue<String> orders = new LinkedBlockingQueue<String>();
 
   /** The arguments are settings, as keys and values in turn, that hold unless the user has set them. */
@@ -96,17 +102,36 @@ public final class Driver {
     if (!context.master().startsWith("spark://")) return -1;
     try {
       RpcEndpointRef master = context.env().rpcEnv().setupEndpointRef(RpcAddress.fromSparkURL(context.master()), "Master");
-      Object request = Class.forName("org.apache.spark.deploy.DeployMessages$RequestMasterState$").getField("MODULE$").get(null);
-      Object state = master.askSync(request, ClassTag$.MODULE$.apply(Object.class));
-      int cores = 0;
-      for (WorkerInfo worker : ((DeployMessages.MasterStateResponse) state).workers()) {
-        if (worker.isAlive()) cores += worker.cores();
-      }
+      int cores = coresOf(master);
       SparkConf conf = context.getConf();
       return Math.min(cores, conf.getInt("spark.cores.max", cores)) / conf.getInt("spark.task.cpus", 1);
     } catch (Exception unknown) {
       return -1;
     }
+  }
+
+  /**
+   * Only the master's web page tells which machines live. Where that is closed to us, its list of machines must do,
+   * which keeps the dead ones for a quarter of an hour.
+   */
+  private static int coresOf(RpcEndpointRef master) throws ReflectiveOperationException {
+    try {
+      int port = ((MasterMessages.BoundPortsResponse) ask(master, "master.MasterMessages$BoundPortsRequest")).webUIPort();
+      URLConnection page = new URL("http", master.address().host(), port, "/json/").openConnection(Proxy.NO_PROXY);
+      page.setConnectTimeout(PAGE_TIMEOUT_MS);
+      page.setReadTimeout(PAGE_TIMEOUT_MS);
+      return new ObjectMapper().readTree(page.getInputStream()).required("cores").intValue();
+    } catch (Exception closed) {
+      Object state = ask(master, "DeployMessages$RequestMasterState");
+      int cores = 0;
+      for (WorkerInfo worker : ((DeployMessages.MasterStateResponse) state).workers()) cores += worker.cores();
+      return cores;
+    }
+  }
+
+  private static Object ask(RpcEndpointRef master, String request) throws ReflectiveOperationException {
+    Object message = Class.forName("org.apache.spark.deploy." + request + "$").getField("MODULE$").get(null);
+    return master.askSync(message, ClassTag$.MODULE$.apply(Object.class));
   }
 
   private static void startStage(final JavaSparkContext spark, final String name, final int size, final String invitation) {
