@@ -33,7 +33,11 @@ export function hadoop(tool, ...args) {
 /** `hdfs dfs` */
 export const dfs = (...args) => hadoop('fs.FsShell', ...args)
 
-export const daemons = () => readFileSync(join(state, 'pids'), 'utf8').match(/\d+/g).map(Number)
+export const daemons = () =>
+  readdirSync(join(state, 'pids')).map((name) => Number(readFileSync(join(state, 'pids', name), 'utf8')))
+
+/** Starts again the Spark workers that a test has killed. */
+export const mend = () => peer(fileURLToPath(new URL('../../scripts/cluster.sh', import.meta.url)), ['mend'])
 
 /** Our Node workers under these processes. The parent of each is its executor. */
 export const workersUnder = (pids) => descendantsOf(pids).filter(({args}) => /halfspace-\d+\/worker\.js/.test(args))

@@ -4,9 +4,9 @@ import {existsSync, mkdtempSync, readdirSync, readFileSync, readlinkSync, statSy
 import {connect} from 'node:net'
 import {join} from 'node:path'
 import {needPublicData, publicData} from '../interop/peers.js'
-import {assertClose, scratch} from '../support/cli.js'
+import {assertClose, fail, scratch} from '../support/cli.js'
 import {background, descendantsOf, isRunning, until} from '../support/processes.js'
-import {cluster, clusterLogs, daemons, dfs, needCluster, workersUnder} from './cluster.js'
+import {cluster, clusterLogs, daemons, dfs, mend, needCluster, workersUnder} from './cluster.js'
 
 const A9A_OPTIMUM = 11433.81
 const TOLERANCE = 2e-4
@@ -29,6 +29,7 @@ describe('faults on Spark', () => {
   const {path} = scratch()
   const start = background()
   before(() => dfs('-put', publicData('a9a'), remote()))
+  afterEach(mend)
 
   /** A run of some seconds. `saved()` waits until it next saves its progress, which it does in its temporary folder. */
   function startTraining(tolerance = TOLERANCE, ...more) {
@@ -75,21 +76,16 @@ describe('faults on Spark', () => {
     assert.deepEqual(seen.filter(isRunning), [])
   })
 
-  it('goes on with fewer workers when an executor is not replaced', async () => {
+  it('goes on with fewer workers when a machine is lost, and counts its slots no more', async () => {
     const run = startTraining()
     await run.saved()
     const [{parent: executor}] = workersUnder(daemons())
-    // The master does not hear from a stopped daemon, so the slot stays empty, as if the machine were gone.
     const daemon = descendantsOf(daemons()).find(({pid}) => pid === executor).parent
-    process.kill(daemon, 'SIGSTOP')
-    try {
-      process.kill(executor, 'SIGKILL')
-      await run.until(() => /going on with 1 worker/.test(run.stderr))
-    } finally {
-      process.kill(daemon, 'SIGCONT')
-    }
+    process.kill(-daemon, 'SIGKILL')
     const {workers, blocks} = await assertConverges(run)
+    assert.match(run.stderr, /going on with 1 worker/)
     assert.deepEqual({workers, blocks}, {workers: 1, blocks: 2})
+    fail(['train', remote(), path('model'), '--master', cluster.master, '--workers=2'], 1, /has 1 slot for 2 workers, which must/)
   })
 
   it('goes on from its checkpoint after the coordinator is killed', async () => {
