@@ -1,6 +1,6 @@
-// Builds dist/: installs the packages if they are missing, compiles the kernels and the TypeScript, and bundles the worker.
+// Builds dist/: installs the packages if they are missing, and compiles the kernels and the TypeScript.
 import {spawnSync} from 'node:child_process'
-import {copyFileSync, existsSync, mkdirSync, readdirSync, readFileSync, statSync, writeFileSync} from 'node:fs'
+import {copyFileSync, existsSync, mkdirSync, readdirSync, readFileSync, statSync} from 'node:fs'
 import {createRequire} from 'node:module'
 import {join} from 'node:path'
 import {fileURLToPath} from 'node:url'
@@ -53,33 +53,11 @@ async function buildKernels() {
   }
 }
 
-function copyAll(extension, from, to) {
-  for (const name of readdirSync(from)) if (name.endsWith(extension)) copyFileSync(join(from, name), join(to, name))
-}
-
-/** The worker that travels with a Spark job, in a few files that need no node_modules. */
-async function bundleWorker() {
-  const {build} = await import('esbuild')
-  const outdir = 'dist/spark/bundle'
-  await build({
-    entryPoints: {worker: 'dist/spark/worker.js', pulse: 'dist/spark/pulse.js', decoder: 'dist/format/model/spark/decoder.js'},
-    outdir,
-    bundle: true,
-    platform: 'node',
-    format: 'esm',
-    target: 'node20',
-    // The CommonJS packages in the bundle ask for Node's own modules by `require`.
-    banner: {js: "const require = (await import('node:module')).createRequire(import.meta.url);"},
-  })
-  writeFileSync(join(outdir, 'package.json'), '{"type": "module"}\n')
-  copyAll('.wasm', 'dist/kernels', outdir)
-}
-
 const {dependencies, devDependencies} = JSON.parse(readFileSync('package.json', 'utf8'))
 if (Object.keys({...dependencies, ...devDependencies}).some((name) => !existsSync(join('node_modules', name)))) {
   run('npm', ['ci', '--ignore-scripts', '--include=dev', '--global=false'], {shell: process.platform === 'win32'})
 }
 await buildKernels()
 runTool('typescript/bin/tsc', [])
-for (const folder of ['hdfs', 'spark']) copyAll('.java', `src/${folder}`, `dist/${folder}`)
-await bundleWorker()
+for (const name of readdirSync('src', {recursive: true}))
+  if (name.endsWith('.java')) copyFileSync(join('src', name), join('dist', name))

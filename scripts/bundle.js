@@ -1,6 +1,5 @@
-// Joins the compiled command line, oclif and the local worker into a few files under dist/bundle, since Node spends most of a short run
-// finding and reading modules. The library uses the rest of dist as it is.
-import {readdirSync, readFileSync, rmSync, writeFileSync} from 'node:fs'
+// Joins the compiled modules into a few files: the command line with its local worker, and the worker for Spark.
+import {copyFileSync, readdirSync, readFileSync, rmSync, writeFileSync} from 'node:fs'
 import {join, relative, sep} from 'node:path'
 import {fileURLToPath} from 'node:url'
 import {build} from 'esbuild'
@@ -10,6 +9,16 @@ process.chdir(fileURLToPath(new URL('..', import.meta.url)))
 const FOLDER = 'dist/bundle'
 /** The packages that every run loads. Others stay in node_modules until they are needed. */
 const BUNDLED = ['@oclif/core', 'chalk', 'fastest-levenshtein', 'seedrandom', 'signal-exit']
+
+const FOR_NODE = {
+  bundle: true,
+  format: 'esm',
+  platform: 'node',
+  target: 'node20',
+  logLevel: 'warning',
+  // The CommonJS packages in a bundle ask for Node's own modules by `require`.
+  banner: {js: "import {createRequire as requireFrom} from 'node:module'; const require = requireFrom(import.meta.url);"},
+}
 
 const isOurs = (path) => relative('.', path).startsWith(`dist${sep}`)
 
@@ -37,22 +46,36 @@ function licencesOf(inputs) {
   })
 }
 
-rmSync(FOLDER, {recursive: true, force: true})
-const {metafile} = await build({
-  entryPoints: {main: './dist/cli/main.js', worker: './dist/transport/worker.js'},
-  outdir: FOLDER,
-  bundle: true,
-  splitting: true,
-  format: 'esm',
-  platform: 'node',
-  target: 'node20',
-  external: ['typescript'],
-  plugins: [ourModules],
-  // oclif is CommonJS, and requires Node's own modules.
-  banner: {js: "import {createRequire as requireFrom} from 'node:module'; const require = requireFrom(import.meta.url);"},
-  // Its check of Node's version would look for a package.json that is not here.
-  define: {'process.env.OCLIF_DISABLE_ENGINE_WARNING': '"true"'},
-  metafile: true,
-  logLevel: 'warning',
-})
-writeFileSync(join(FOLDER, 'LICENSES.txt'), licencesOf(Object.keys(metafile.inputs)).join('\n\n'))
+/** Node spends most of a short run finding and reading modules. The library uses the rest of dist as it is. */
+async function bundleCommandLine() {
+  rmSync(FOLDER, {recursive: true, force: true})
+  const {metafile} = await build({
+    ...FOR_NODE,
+    entryPoints: {main: './dist/cli/main.js', worker: './dist/transport/worker.js'},
+    outdir: FOLDER,
+    splitting: true,
+    external: ['typescript'],
+    plugins: [ourModules],
+    // oclif's check of Node's version would look for a package.json that is not here.
+    define: {'process.env.OCLIF_DISABLE_ENGINE_WARNING': '"true"'},
+    metafile: true,
+  })
+  writeFileSync(join(FOLDER, 'LICENSES.txt'), licencesOf(Object.keys(metafile.inputs)).join('\n\n'))
+}
+
+/** The worker that travels with a Spark job needs no node_modules. */
+async function bundleSparkWorker() {
+  const outdir = 'dist/spark/bundle'
+  const entryPoints = {
+    worker: 'dist/spark/worker.js',
+    pulse: 'dist/spark/pulse.js',
+    decoder: 'dist/format/model/spark/decoder.js',
+  }
+  await build({...FOR_NODE, entryPoints, outdir})
+  writeFileSync(join(outdir, 'package.json'), '{"type": "module"}\n')
+  for (const name of readdirSync('dist/kernels'))
+    if (name.endsWith('.wasm')) copyFileSync(join('dist/kernels', name), join(outdir, name))
+}
+
+await bundleCommandLine()
+await bundleSparkWorker()

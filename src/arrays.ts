@@ -1,11 +1,20 @@
-// Views, joins and searches of typed arrays.
+// Views, sums, joins and searches of arrays.
 
 export const bytesOf = (array: ArrayBufferView) => new Uint8Array(array.buffer, array.byteOffset, array.byteLength)
+
+/** The four bytes of an unsigned integer. */
+export const word = (value: number) => bytesOf(Uint32Array.of(value))
 
 export const asBuffer = (bytes: Uint8Array) => Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length)
 
 /** Ids as pairs of halves, since a BigInt per id would be slow. */
 export const halvesOf = (ids: BigInt64Array) => new Int32Array(ids.buffer, ids.byteOffset, 2 * ids.length)
+
+export function sum(values: ArrayLike<number>): number {
+  let total = 0
+  for (let i = 0; i < values.length; i++) total += values[i]
+  return total
+}
 
 export function joined<Numbers extends Uint8Array | Int32Array | Float64Array>(
   parts: Numbers[],

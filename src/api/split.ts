@@ -1,3 +1,4 @@
+import {sum} from '../arrays.js'
 import {DataError, UsageError} from '../errors.js'
 import type {Input} from '../format/data/input.js'
 import {CR, LF} from '../format/data/lines.js'
@@ -45,7 +46,7 @@ function sharesOf({outputs, weights = [0.8, 0.2]}: SplitOptions): number[] {
   const parts = (outputs ?? weights).length
   if (parts < 2) throw new UsageError('split needs two or more outputs')
   if (weights.length !== parts) throw new UsageError(`${parts} outputs need as many --weights, not ${weights.length}`)
-  const total = weights.reduce((a, b) => a + b)
+  const total = sum(weights)
   if (weights.some((weight) => weight < 0) || !(total > 0 && total < Infinity))
     throw new UsageError('--weights must be 0 or more, and not all 0')
   return weights.map((weight) => weight / total)
@@ -122,7 +123,7 @@ export async function split(options: SplitOptions): Promise<SplitResult<unknown>
     const sampler = await samplerFor(input, shares, seed, options)
     return writeOutputs(outputs, async (files) => {
       const counts = await copyRows(input, sampler, files, options)
-      const rows = counts.reduce((a, b) => a + b)
+      const rows = sum(counts)
       if (rows === 0) throw new DataError(`${input.name} has no rows`)
       return {rows, parts: outputs.map((path, i) => ({path, rows: counts[i]})), seed}
     })

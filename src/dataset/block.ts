@@ -151,6 +151,14 @@ export class Block extends Heap {
     this.kernel.setObjective(lossNumber(loss), vectors, dimension, classes?.address ?? 0, scratch.address)
   }
 
+  /** Each row's scores under these weights, as `setObjective` has laid them out. They hold until the next call. */
+  score(weights: Float64Array, vectors = 1): Float64Array {
+    const [view, scores] = [this.vector('view', weights.length), this.vector('scores', vectors * this.rows)]
+    view.values.set(weights)
+    this.kernel.scoreRows(view.address, scores.address)
+    return scores.values
+  }
+
   seed(seed: number): void {
     this.random = seedrandom(`${seed}:${this.name}`, {state: true})
   }

@@ -10,9 +10,6 @@ export function fingerprints({blocks, ids, dimension}: Dataset): string[] {
   const weights = Float64Array.from({length: dimension}, () => 1 + random())
   return blocks.map((block) => {
     block.setObjective('hinge', 1, dimension)
-    const [view, scores] = [block.vector('view', dimension), block.vector('scores', block.rows)]
-    view.values.set(weights)
-    block.kernel.scoreRows(view.address, scores.address)
-    return `${block.name} ${createHash('sha256').update(ids).update(block.classes).update(scores.values).digest('hex')}`
+    return `${block.name} ${createHash('sha256').update(ids).update(block.classes).update(block.score(weights)).digest('hex')}`
   })
 }

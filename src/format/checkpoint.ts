@@ -6,6 +6,7 @@
 import {createHash} from 'node:crypto'
 import {deserialize, serialize} from 'node:v8'
 
+import {word} from '../arrays.js'
 import {HalfspaceError} from '../errors.js'
 import {writeOutput} from '../io/output.js'
 import {ModelFile} from './model/file.js'
@@ -15,7 +16,6 @@ const FIRST_LINE = `halfspace-checkpoint ${VERSION}\n`
 const HASH_BYTES = 32
 
 const hashOf = (bytes: Uint8Array) => createHash('sha256').update(bytes).digest()
-const word = (value: number) => new Uint8Array(Uint32Array.of(value).buffer)
 
 export function writeRecords(path: string, records: AsyncIterable<unknown>): Promise<void> {
   return writeOutput(path, async (output) => {

@@ -1,4 +1,5 @@
 // Gathers scored rows, and works out the metrics once the data's labels can be matched with the model's.
+import {sum} from '../arrays.js'
 import {compareLabels, labelValue} from '../model/labels.js'
 import type {Classifier} from '../scoring/classifier.js'
 import {type Areas, areas, ratio} from './areas.js'
@@ -20,8 +21,6 @@ export interface Metrics extends ClassMetrics {
   confusion: {labels: (string | number)[]; counts: number[][]}
   perClass?: (ClassMetrics & {label: string | number; rows: number})[]
 }
-
-const sum = (values: number[]) => values.reduce((a, b) => a + b, 0)
 
 /** The scores of the rows that have one label, row by row. */
 class Group {

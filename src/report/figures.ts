@@ -2,7 +2,6 @@
 
 const LONGEST_NAME = 60
 
-export const sum = (values: number[]) => values.reduce((a, b) => a + b, 0)
 export const count = (value: number) => value.toLocaleString('en-US')
 export const rate = (value: number | null) => value?.toFixed(4) ?? 'n/a'
 export const brief = (value: number) => String(Number(value.toPrecision(4)))

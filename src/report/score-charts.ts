@@ -1,10 +1,11 @@
 // The cards of an evaluation that plot its scores.
 import * as Plot from '@observablehq/plot'
+import {sum} from '../arrays.js'
 import type {Metrics} from '../metrics/evaluation.js'
 import type {ClassProfile, Profile} from '../metrics/profile.js'
 import type {Point} from '../metrics/ranking.js'
 import {chart, COLOURS, dashed, GREY, legend} from './chart.js'
-import {count, rate, shortName, sum} from './figures.js'
+import {count, rate, shortName} from './figures.js'
 import {html, type Html} from './html.js'
 import {card} from './page.js'
 

@@ -1,9 +1,10 @@
 // The cards of an evaluation that are tables.
+import {sum} from '../arrays.js'
 import type {Metrics} from '../metrics/evaluation.js'
 import {describeGate, type GateResult} from '../metrics/gates.js'
 import type {StrongWeight} from '../model/strongest.js'
 import {COLOURS} from './chart.js'
-import {brief, count, rate, shortName, sum} from './figures.js'
+import {brief, count, rate, shortName} from './figures.js'
 import {html, type Html} from './html.js'
 import {card, table} from './page.js'
 

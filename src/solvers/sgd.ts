@@ -4,6 +4,7 @@
 //   none   w ← w − ηg        l2   w ← w(1 − ηλ) − ηg        l1   w ← w − ηg, then each weight moves ηλ towards 0
 // It stops when ‖Δw‖ < tolerance·max(‖w‖, 1), from the second update on, and keeps the last iterate.
 
+import {sum} from '../arrays.js'
 import type {Block} from '../dataset/block.js'
 import type {Dataset} from '../dataset/dataset.js'
 import {HalfspaceError} from '../errors.js'
@@ -102,8 +103,7 @@ export function startSgd(data: Dataset, settings: SgdSettings, vectors: number, 
           gradient: block.state('running gradient', size + 2),
         }))
       : undefined
-  for (const {block, gradient} of running ?? [])
-    gradient.values[size + 1] = block.masses?.reduce((a, b) => a + b, 0) ?? block.rows
+  for (const {block, gradient} of running ?? []) gradient.values[size + 1] = block.masses ? sum(block.masses) : block.rows
 
   const updateGradients = async (own: NonNullable<typeof running>) => {
     const w = weights.values

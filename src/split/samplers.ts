@@ -1,5 +1,6 @@
 // Ways to choose the part of each row.
 import seedrandom from 'seedrandom'
+import {sum} from '../arrays.js'
 
 /** Gives a row's part. Rows come in order, with the number of their label, their file, and their offset in it. */
 export type Sampler = (label: number, path: string, offset: number) => number
@@ -29,7 +30,7 @@ export function stratifiedSampler(shares: number[], seed: number): Sampler {
     const owed = (owedByClass[label] ??= shares.map(() => 0))
     shares.forEach((share, part) => (owed[part] += share))
     const claims = owed.map((rows) => Math.max(0, rows))
-    const total = claims.reduce((a, b) => a + b)
+    const total = sum(claims)
     const overdue = owed.findIndex((rows) => rows >= 1 - 1e-9)
     const part = overdue >= 0 ? overdue : partOf(claims)(random() * total)
     owed[part]--

@@ -1,6 +1,7 @@
 // The rows that Spark's RDD.randomSplit picks from text files: Hadoop's splits, each with its own XORShiftRandom.
 import {statSync} from 'node:fs'
 import murmurhash from 'murmurhash'
+import {sum} from '../arrays.js'
 import {hdfs, isHdfs} from '../io/hdfs.js'
 import {partOf, type Sampler} from './samplers.js'
 
@@ -32,7 +33,7 @@ function xorShift(seed: bigint, seedBytes: number): () => number {
 export function sparkSampler(shares: number[], seed: number, version: 2 | 3, files: string[], partitions: number): Sampler {
   const sizes = files.map((path) => (isHdfs(path) ? hdfs().status(path) : statSync(path)).size)
   const blockBytes = files.some(isHdfs) ? HDFS_BLOCK_BYTES : LOCAL_BLOCK_BYTES
-  const splitBytes = Math.max(1, Math.min(Math.floor(sizes.reduce((a, b) => a + b, 0) / partitions), blockBytes))
+  const splitBytes = Math.max(1, Math.min(Math.floor(sum(sizes) / partitions), blockBytes))
   const splits = new Map<string, {first: number; count: number}>()
   let first = 0
   files.forEach((path, i) => {

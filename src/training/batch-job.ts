@@ -116,7 +116,7 @@ export class BatchJob {
     const trace: [Standing, number][] = []
     while (trace.length < rounds && !trace.at(-1)?.[0].done) {
       trace.push([await this.solver.round(), performance.now()])
-      await breathe(this.context.observer)
+      await breathe(this.context)
     }
     return trace
       .slice(this.context.transport.rank === 0 ? 0 : -1)
@@ -148,12 +148,9 @@ export class BatchJob {
   /** The scores of the rows that were left out. */
   heldOutScores(): Float64Array[] {
     const {vectors, fold} = this.problem
-    return this.data.blocks.map((block) => {
-      const [view, scores] = [block.vector('view', this.solved.length), block.vector('scores', vectors * block.rows)]
-      view.values.set(this.solved)
-      block.kernel.scoreRows(view.address, scores.address)
-      return scores.values.filter((_, at) => block.folds![Math.floor(at / vectors)] === fold)
-    })
+    return this.data.blocks.map((block) =>
+      block.score(this.solved, vectors).filter((_, at) => block.folds![Math.floor(at / vectors)] === fold),
+    )
   }
 
   blockNames(): string[] {

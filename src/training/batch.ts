@@ -1,4 +1,5 @@
 // The coordinator of the solvers that hold the rows in memory: load, validate, fit, save.
+import {sum} from '../arrays.js'
 import {UsageError} from '../errors.js'
 import type {Input} from '../format/data/input.js'
 import {vectorCount} from '../model/model.js'
@@ -7,7 +8,7 @@ import type {BatchJob} from './batch-job.js'
 import {orderLabels} from './classes.js'
 import {load} from './dealing.js'
 import {Fitter, type Loaded} from './fitter.js'
-import {onlyValidates} from './options.js'
+import {onlyValidates, searchesC} from './options.js'
 import {RowIndex} from './row-index.js'
 import type {RunResult} from './result.js'
 import {biasInfo, biasOf, describeModel, onWorkers, openJournal, type Run} from './run.js'
@@ -68,13 +69,13 @@ async function prepare(run: Run, team: Team<BatchJob>, input: Input, settings: B
 
   const earlier = run.resumed && (await (await import('./warm-start.js')).WarmStart.read(run.resumed, info, run))
   const [shape] = await team.all('finishLoading', labels, biasOf(options), earlier?.ids)
-  const holdsOut = options.folds !== undefined || options.searchC || options.findC || options.calibrate
+  const holdsOut = options.folds !== undefined || searchesC(options) || options.calibrate
   const index = rowWeights || holdsOut ? await RowIndex.build(team, tally.rows) : undefined
   if (rowWeights) await index!.sendWeights(rowWeights)
   const masses = index
     ? massesOf(index.classes, labels.length, rowWeights)
     : labels.map((label) => tally.labels[found.indexOf(label)].rows)
-  const mass = masses.reduce((a, b) => a + b)
+  const mass = sum(masses)
   const start = earlier?.weightsFor(await team.call(0, 'ids'))
   const loaded: Loaded = {run, team, journal, info, classWeights: classWeights(options, labels, masses, observer), mass, start}
   await journal.bind(() => fingerprintOf(loaded))
@@ -108,7 +109,7 @@ export function trainInMemory(run: Run, given: BatchSettings): Promise<RunResult
       info: {...info, bias: biasInfo(run.options, biasWeights), calibration: validation?.calibration, width},
       chunks: [{ids, weights}],
     })
-    const objective = solves[0].objective === null ? null : solves.reduce((sum, solved) => sum + solved.objective!, 0)
+    const objective = solves[0].objective === null ? null : sum(solves.map((solved) => solved.objective!))
     return {...common, ...summary, objective, nonZeroWeights, seconds}
   })
 }

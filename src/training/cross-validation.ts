@@ -74,11 +74,9 @@ export class Folds {
     )
   }
 
-  judge(all: Float64Array): CrossValidation {
+  judge(all: Float64Array, calibration?: Calibration[]): CrossValidation {
     const {info, metric} = this
-    const classifier = new Classifier(
-      metric === 'logLoss' && this.run.options.calibrate ? {...info, calibration: this.calibrate(all)} : info,
-    )
+    const classifier = new Classifier(metric === 'logLoss' ? {...info, calibration} : info)
     const evaluation = new Evaluation(classifier)
     classifier.eachRow(all, (scores, row) => evaluation.add(scores, this.classes[row]))
     return {metric, value: evaluation.metrics(info.labels, [...info.labels.keys()])[metric] ?? NaN, folds: this.count}

@@ -3,7 +3,7 @@ import {UsageError} from '../errors.js'
 import {SOLVER_TYPES} from '../format/model/liblinear/solvers.js'
 import type {ModelInfo} from '../model/model.js'
 import {checkRanges, ranges} from '../ranges.js'
-import type {SolverOptions} from './options.js'
+import {searchesC, type SolverOptions} from './options.js'
 
 /** By `-s`: the name in a model file, the default of `-e`, and whether `-R` applies. */
 const NUMBERED: Record<number, {name: string; eps: number; primal: boolean}> = {
@@ -44,7 +44,7 @@ function withObjective<Options extends SolverOptions>(options: Options, s: numbe
       throw new UsageError(`-s ${s} means --${name} ${objective[name]}, not ${options[name]}`)
   }
   if (options.freeBias && !(NUMBERED[s].primal && options.bias === 1)) throw new UsageError('-R needs -B 1, and -s 0, 2, 5 or 6')
-  const c = options.c ?? (options.regularization !== undefined || options.searchC || options.findC ? undefined : 1)
+  const c = options.c ?? (options.regularization !== undefined || searchesC(options) ? undefined : 1)
   return {...options, ...objective, s, c}
 }
 

@@ -33,7 +33,7 @@ export interface SolverOptions extends Partial<FtrlSettings>, Placement {
   freeBias?: boolean
   threshold?: number
   positiveLabel?: string
-  multiclass?: 'ovr' | 'softmax'
+  multiclass?: (typeof MULTICLASS)[number]
   classWeight?: 'balanced' | Record<string, number>
   /** A file with a number per row, or the numbers themselves. */
   rowWeights?: string | ArrayLike<number>
@@ -54,6 +54,8 @@ export interface SolverOptions extends Partial<FtrlSettings>, Placement {
   /** LIBLINEAR's `-C`: search C, and write no model. */
   findC?: boolean
 }
+
+export const searchesC = ({searchC, findC}: SolverOptions) => Boolean(searchC || findC)
 
 /** Whether the run only measures, and writes no model. */
 export const onlyValidates = ({folds, searchC, findC}: SolverOptions) => Boolean(findC) || (folds !== undefined && !searchC)

@@ -9,7 +9,7 @@ import type {NewtonSettings} from '../solvers/newton/index.js'
 import type {SgdSettings} from '../solvers/sgd.js'
 import {MAX_WORKERS} from '../transport/team.js'
 import {DEFAULT_TOLERANCE} from './liblinear.js'
-import type {PRESETS, SolverName, SolverOptions} from './options.js'
+import {type PRESETS, searchesC, type SolverName, type SolverOptions} from './options.js'
 
 interface Shared {
   seed: number
@@ -133,7 +133,7 @@ function newtonSettings(options: SolverOptions): Settings {
 }
 
 function sgdSettings(options: SolverOptions): Settings {
-  if (options.penalty === 'none' && ((options.c ?? options.regularization) || options.searchC || options.findC))
+  if (options.penalty === 'none' && ((options.c ?? options.regularization) || searchesC(options)))
     throw new UsageError('-c, --regularization and a search for C do not apply to --penalty none')
   return {
     solver: 'sgd',
@@ -170,9 +170,10 @@ export function chosenSolver(options: SolverOptions): SolverName | undefined {
 }
 
 /** Newton's method takes what CoCoA cannot, and searches for C, where large values slow CoCoA down. */
-function autoSolver({loss = 'hinge', penalty, multiclass, freeBias, resume, searchC, findC}: SolverOptions): SolverName {
+function autoSolver(options: SolverOptions): SolverName {
+  const {loss = 'hinge', penalty, multiclass, freeBias, resume} = options
   if (loss !== 'hinge') {
-    return penalty === 'l1' || multiclass === 'softmax' || freeBias || resume !== undefined || searchC || findC
+    return penalty === 'l1' || multiclass === 'softmax' || freeBias || resume !== undefined || searchesC(options)
       ? 'newton'
       : 'cocoa'
   }
@@ -183,7 +184,7 @@ function autoSolver({loss = 'hinge', penalty, multiclass, freeBias, resume, sear
 
 /** Flags that each apply to the solver, but not together. */
 function checkCombination(options: SolverOptions, {solver, loss}: Settings): void {
-  const searches = options.searchC || options.findC
+  const searches = searchesC(options)
   const softmax = options.multiclass === 'softmax'
   const faults: [unknown, string][] = [
     [options.regularization === 0 && solver !== 'sgd', `--regularization must be above 0 for ${solver}`],

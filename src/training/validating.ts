@@ -2,7 +2,7 @@
 import type {Calibration} from '../model/model.js'
 import {Folds} from './cross-validation.js'
 import {type Fitter, type Loaded, stepOf, type Task} from './fitter.js'
-import {onlyValidates} from './options.js'
+import {onlyValidates, searchesC} from './options.js'
 import type {RowIndex} from './row-index.js'
 import type {RunResult} from './result.js'
 import {powerOfTwoBelow, searchC} from './search.js'
@@ -35,16 +35,17 @@ export async function validate(loaded: Loaded, fitter: Fitter, index: RowIndex, 
   const attempt = (task: Task, tried: BatchSettings, growth?: number) =>
     journal.once(stepOf(task), async () => {
       const {solves, scores} = await fitter.scoreHeldOut(task, tried, split, growth)
+      const calibration = options.calibrate ? folds.calibrate(scores) : undefined
       return {
         solves,
-        crossValidation: folds.judge(scores),
-        calibration: options.calibrate ? folds.calibrate(scores) : undefined,
+        crossValidation: folds.judge(scores, calibration),
+        calibration,
         size: Math.sqrt(solves.reduce((sum, {size}) => sum + size, 0)),
         converged: tried.solver === 'sgd' || tried.tolerance === 0 || solves.every(({converged}) => converged),
       }
     })
 
-  if (!options.searchC && !options.findC) {
+  if (!searchesC(options)) {
     const {solves, crossValidation, calibration} = await attempt({stage: 'cross-validating', names: [], from: 0, to: 1}, settings)
     return {settings, solves, calibration, findings: onlyValidates(options) ? {crossValidation} : {}}
   }

@@ -2,6 +2,7 @@
 import {createInterface} from 'node:readline'
 import {Readable} from 'node:stream'
 
+import {sum} from '../arrays.js'
 import {DataError, UsageError} from '../errors.js'
 import {displayName, findSources, streamText} from '../format/data/sources.js'
 import {isSkipped, quote} from '../format/data/tokens.js'
@@ -25,8 +26,7 @@ export function namedWeights({classWeight, w}: SolverOptions): Map<string, numbe
 
 /** A weight per label. `balanced` gives each class the same total; `masses` are their sums of row weights. */
 export function classWeights(options: SolverOptions, labels: string[], masses: number[], observer: Observer): number[] {
-  const total = masses.reduce((a, b) => a + b)
-
+  const total = sum(masses)
   const named = namedWeights(options)
   for (const label of named.keys()) {
     if (labels.includes(label)) continue

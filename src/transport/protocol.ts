@@ -1,6 +1,5 @@
 // The messages between the coordinator and a worker.
 import {DataError, HalfspaceError, ModelError, UsageError, WorkerLostError} from '../errors.js'
-import type {Progress} from '../observer.js'
 import type {Address} from './mesh.js'
 
 export type Request =
@@ -20,8 +19,6 @@ export type FromWorker =
   | {kind: 'result'; id: number; value: unknown; bytesSent: number}
   | {kind: 'alive'}
   | {kind: 'error'; id: number; error: PackedError}
-  | {kind: 'progress'; progress: Progress}
-  | {kind: 'note' | 'warning'; message: string}
 
 const errorClasses: Record<string, new (message: string) => Error> = {
   DataError,

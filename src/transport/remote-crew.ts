@@ -77,13 +77,12 @@ export class RemoteCrew implements Crew {
   }
 
   private accept(rank: number, message: FromWorker): void {
-    if (message.kind === 'result') this.bytesSent[rank] = message.bytesSent
-    if (message.kind === 'progress') this.observer.onProgress?.(message.progress)
-    else if (message.kind === 'note') this.observer.onNote?.(message.message)
-    else if (message.kind === 'warning') this.observer.onWarning?.(message.message)
-    else if (message.kind === 'result') this.waiting.get(message.id)?.resolve(message.value)
-    else if (message.kind === 'error') this.waiting.get(message.id)?.reject(unpackError(message.error))
-    if ('id' in message) this.waiting.delete(message.id)
+    if (message.kind === 'alive') return
+    const call = this.waiting.get(message.id)
+    this.waiting.delete(message.id)
+    if (message.kind === 'error') return call?.reject(unpackError(message.error))
+    this.bytesSent[rank] = message.bytesSent
+    call?.resolve(message.value)
   }
 
   private fail(error: Error): void {

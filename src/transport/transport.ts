@@ -1,5 +1,3 @@
-import type {Observer} from '../observer.js'
-
 /**
  * How one worker reaches the others. Every worker runs the same solver on its own blocks, and they meet only here,
  * so a solver cannot tell whether it runs in process, in child processes or on a cluster.
@@ -28,8 +26,8 @@ export interface Transport {
 /** What a job gets from the worker that hosts it. */
 export interface WorkerContext {
   transport: Transport
-  /** Passes progress, notes and warnings on to the coordinator. */
-  observer: Observer
+  /** Stops a job that runs in the coordinator's process. Other workers are simply ended. */
+  signal?: AbortSignal
 }
 
 const noPeer = (peer: number) => Promise.reject(new RangeError(`a lone worker has no peer ${peer}`))

@@ -1,6 +1,5 @@
 import {loadHdfs} from '../io/hdfs.js'
 import {invoke, type JobName, loadJob} from '../jobs.js'
-import type {Observer} from '../observer.js'
 import {type Address, Mesh} from './mesh.js'
 import {type FromWorker, packError, type Request, type ToWorker} from './protocol.js'
 
@@ -31,13 +30,8 @@ export class WorkerHost {
     if (request.kind === 'call') return invoke(this.job!, request.method, request.args)
     if (request.kind === 'meet') return this.meet(this.mesh!, request.addresses)
     if (request.usesHdfs) await loadHdfs({onWait: () => this.post({kind: 'alive'})})
-    const observer: Observer = {
-      onProgress: (progress) => this.post({kind: 'progress', progress}),
-      onNote: (message) => this.post({kind: 'note', message}),
-      onWarning: (message) => this.post({kind: 'warning', message}),
-    }
     this.mesh = new Mesh(request.rank, request.size, request.token)
-    this.job = await loadJob(request.job as JobName, {transport: this.mesh, observer})
+    this.job = await loadJob(request.job as JobName, {transport: this.mesh})
     return this.mesh.listen(this.network?.address)
   }
 

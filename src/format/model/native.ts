@@ -7,7 +7,7 @@
 //
 // Every section but the last holds the fewest entries that fill 1 MiB, so the size of a file tells their number.
 import {createHash} from 'node:crypto'
-import {bytesOf} from '../../arrays.js'
+import {bytesOf, word} from '../../arrays.js'
 import {ModelError} from '../../errors.js'
 import {type Output, writeOutput} from '../../io/output.js'
 import {type ModelInfo, type ModelStream, vectorCount, type WeightChunk} from '../../model/model.js'
@@ -27,7 +27,6 @@ const MAX_HEADER_BYTES = 2 ** 28
 
 const entryBytes = (info: ModelInfo) => 8 * (1 + vectorCount(info) + (info.ftrl ? 2 : 0))
 const sectionEntries = (info: ModelInfo) => Math.ceil(SECTION_BYTES / entryBytes(info))
-const word = (value: number) => bytesOf(Uint32Array.of(value))
 
 function sortKeys(_key: string, value: unknown): unknown {
   return isRecord(value) ? Object.fromEntries(Object.entries(value).sort(([a], [b]) => (a < b ? -1 : 1))) : value

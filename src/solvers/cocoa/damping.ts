@@ -37,10 +37,13 @@ async function squaresOf({blocks, rows, dimension, sum}: Dataset, count: number)
   return (await sum.sum(own, new Float64Array(count))).map((squares) => squares * parts)
 }
 
+/** dⱼ */
+const shareOf = (squares: number, strength: number) => 1 / (1 + Math.min(KAPPA.most, strength * squares))
+
 /** Σ dⱼ·squaresⱼ */
 function stiffnessAt(squares: Float64Array, strength: number): number {
   let sum = 0
-  for (let j = 0; j < squares.length; j++) sum += squares[j] / (1 + Math.min(KAPPA.most, strength * squares[j]))
+  for (let j = 0; j < squares.length; j++) sum += squares[j] * shareOf(squares[j], strength)
   return sum
 }
 
@@ -87,7 +90,7 @@ export class Damping {
   /** Works out the shares from the strength, and gives them to the kernels. */
   refresh(): void {
     const {shares, squares, count} = this
-    for (let j = 0; j < count; j++) shares[j] = 1 / (1 + Math.min(KAPPA.most, this.memo.strength * squares[j]))
+    for (let j = 0; j < count; j++) shares[j] = shareOf(squares[j], this.memo.strength)
     for (const block of this.data.blocks) {
       const [table, norms] = [block.vector('shares', count + 1), block.vector('damped norms', block.rows)]
       table.values.fill(1).set(shares)

@@ -72,7 +72,6 @@ export class FtrlJob {
   private gathered!: Gathered
   private digests: Hash[] = []
   private rows = 0
-
   private lastStep: Promise<unknown> = Promise.resolve()
 
   constructor(private readonly context: WorkerContext) {}
@@ -147,7 +146,6 @@ export class FtrlJob {
     const kernel = this.shards.at(0)?.kernel
     // While a resumed pass still skips rows, the cells are ahead of it.
     const rows = Math.max(this.pass.from?.rows ?? 0, this.rows - (this.rows % this.plan.settings.batchSize))
-
     return {rows, loss: (kernel?.loss.value as number) ?? 0, mass: (kernel?.mass.value as number) ?? 0}
   }
 
@@ -205,7 +203,7 @@ export class FtrlJob {
       await this.learn(opened)
       if (gathers && pass.kind === 'score') this.gathered.scores.push(scores.slice())
     }
-    await breathe(this.context.observer)
+    await breathe(this.context)
   }
 
   /** A batch may begin in one parcel and end in another. */
@@ -215,23 +213,30 @@ export class FtrlJob {
     const rows = opened[0].ends.length
     const skipped = Math.max(0, Math.min(rows, (this.pass.from?.rows ?? 0) - this.rows))
     this.rows += skipped
-    const left = () => batchSize - (this.rows % batchSize)
-    for (let from = skipped, to; from < rows; from = to) {
-      if (this.plan.shards === 1) {
-        shards[0].kernel.learn(from, (to = rows), left(), batchSize)
-        this.rows += to - from
-        continue
-      }
-      to = Math.min(rows, from + left())
+    if (this.plan.shards === 1) {
+      shards[0].kernel.learn(skipped, rows, this.leftInBatch, batchSize)
+      this.rows += rows - skipped
+    } else await this.learnAcrossShards(opened, skipped, rows)
+    if (!Number.isFinite(this.position().loss)) throw diverged()
+  }
+
+  private get leftInBatch(): number {
+    const {batchSize} = this.plan.settings
+    return batchSize - (this.rows % batchSize)
+  }
+
+  private async learnAcrossShards(opened: OpenRows[], first: number, rows: number): Promise<void> {
+    const {shards} = this
+    for (let from = first, to; from < rows; from = to) {
+      to = Math.min(rows, from + this.leftInBatch)
       for (const {kernel} of shards) kernel.score(from, to)
       await this.sumScores(opened.map(({scores}) => scores.subarray(from, to)))
       this.rows += to - from
       for (const {kernel} of shards) {
         kernel.update(from, to)
-        if (this.rows % batchSize === 0) kernel.endBatch()
+        if (this.rows % this.plan.settings.batchSize === 0) kernel.endBatch()
       }
     }
-    if (!Number.isFinite(this.position().loss)) throw diverged()
   }
 
   private async sumScores(parts: Float64Array[]): Promise<void> {
