@@ -129,7 +129,13 @@ class Learner {
     run.check(info)
     checkRowCount(run.rowWeights, rows, run.input.name)
     // A weight for an absent label may already have gone to the negative one, so even under -w it is an error.
-    classWeights({classWeight: Object.fromEntries(namedWeights(run.options))}, info.labels, [1, 1], run.observer)
+    // A survey goes on to give the warnings.
+    classWeights(
+      {classWeight: Object.fromEntries(namedWeights(run.options))},
+      info.labels,
+      [1, 1],
+      needsSurvey(run) ? {} : run.observer,
+    )
     return {rows, info}
   }
 

@@ -91,6 +91,14 @@ describe('class and row weights', () => {
     })
   }
 
+  for (const options of [{}, {solver: 'ftrl'}, {solver: 'ftrl', scale: 'std'}]) {
+    it(`warns once of a class without weight, given ${JSON.stringify(options)}`, async () => {
+      const warnings = []
+      await train({data, ...options, classWeight: {1: 0}, onWarning: (message) => warnings.push(message)})
+      assert.equal(warnings.filter((message) => /no row of class "1" has a weight/.test(message)).length, 1)
+    })
+  }
+
   for (const [flags, text, status, message] of [
     ['--row-weights', '1\n2\n', 1, /2 row weights, but .* has 200 rows/],
     ['--solver ftrl --row-weights', '1\n'.repeat(201), 1, /201 row weights/],
