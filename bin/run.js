@@ -1,4 +1,3 @@
 #!/usr/bin/env node
-import {main} from '../dist/bundle/main.js'
-
-await main(process.argv.slice(2))
+// This folder is CommonJS, since starting the loader of ES modules takes 10 ms.
+require('../dist/bundle/main.js')

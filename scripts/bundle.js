@@ -3,37 +3,44 @@ import {copyFileSync, readdirSync, readFileSync, rmSync, writeFileSync} from 'no
 import {join, relative, sep} from 'node:path'
 import {fileURLToPath} from 'node:url'
 import {build} from 'esbuild'
+import {saveBytecode} from '../dist/precompiled.js'
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)))
 
 const FOLDER = 'dist/bundle'
+const ENTRIES = {main: './dist/cli/main.js', worker: './dist/transport/worker.js'}
 /** The packages that every run loads. Others stay in node_modules until they are needed. */
 const BUNDLED = ['@oclif/core', 'chalk', 'fastest-levenshtein', 'seedrandom', 'signal-exit']
-
-const FOR_NODE = {
-  bundle: true,
-  format: 'esm',
-  platform: 'node',
-  target: 'node20',
-  logLevel: 'warning',
-  // The CommonJS packages in a bundle ask for Node's own modules by `require`.
-  banner: {js: "import {createRequire as requireFrom} from 'node:module'; const require = requireFrom(import.meta.url);"},
-}
+/** A static import becomes a `require`, which early versions of Node 20 allow only of CommonJS, such as these. */
+const REQUIRED = ['csv-parse/sync', 'fflate', 'murmurhash']
+/** These modules need Node's own loader. They get copies of their own of whatever they import. */
+const UNBUNDLED = ['../cli/discovery.js', '../report/evaluation.js', '../report/training.js']
+const FOR_NODE = {bundle: true, platform: 'node', target: 'node20', logLevel: 'warning'}
 
 const isOurs = (path) => relative('.', path).startsWith(`dist${sep}`)
+const placeOf = (path) => relative(FOLDER, path).replaceAll(sep, '/')
+
+/** In a bundle, a module still finds kernels and workers beside its own place in dist, and imports what is left out. */
+function adapt(path) {
+  const url = `new URL(${JSON.stringify(placeOf(path))}, require('node:url').pathToFileURL(__filename)).href`
+  return readFileSync(path, 'utf8')
+    .replaceAll('import.meta.url', url)
+    .replaceAll(/\bimport\('(?!node:)(.+?)'\)/g, (call, name) => {
+      if (!name.startsWith('.')) return `__load('${name}')`
+      const place = placeOf(join(path, '..', name))
+      return UNBUNDLED.includes(place) ? `__load('${place}')` : call
+    })
+}
 
 const ourModules = {
   name: 'our modules',
   setup({onLoad, onResolve}) {
-    onResolve({filter: /^[^.]/}, ({path, importer}) =>
-      isOurs(importer) && !BUNDLED.includes(path) ? {external: true} : undefined,
-    )
-    // A module goes on finding kernels and workers beside its own place in dist.
-    onLoad({filter: /\.js$/}, ({path}) => {
-      if (!isOurs(path)) return undefined
-      const place = JSON.stringify(relative(FOLDER, path).replaceAll(sep, '/'))
-      return {contents: readFileSync(path, 'utf8').replaceAll('import.meta.url', `new URL(${place}, import.meta.url).href`)}
+    onResolve({filter: /^[^.]/}, ({path, importer}) => {
+      if (!isOurs(importer) || BUNDLED.includes(path)) return undefined
+      if (path.startsWith('node:') || REQUIRED.includes(path)) return {external: true}
+      throw new Error(`load ${path} with import(), or list it in scripts/bundle.js`)
     })
+    onLoad({filter: /\.js$/}, ({path}) => (isOurs(path) ? {contents: adapt(path)} : undefined))
   },
 }
 
@@ -46,20 +53,29 @@ function licencesOf(inputs) {
   })
 }
 
-/** Node spends most of a short run finding and reading modules. The library uses the rest of dist as it is. */
+/** Each entry becomes a bundle, its bytecode, and a script that runs it. The library uses the rest of dist as it is. */
 async function bundleCommandLine() {
   rmSync(FOLDER, {recursive: true, force: true})
   const {metafile} = await build({
     ...FOR_NODE,
-    entryPoints: {main: './dist/cli/main.js', worker: './dist/transport/worker.js'},
     outdir: FOLDER,
-    splitting: true,
+    entryPoints: ENTRIES,
+    entryNames: '[name].bundle',
+    banner: {js: '(function (require, __load, __filename) {'},
+    footer: {js: '})'},
+    supported: {'dynamic-import': false},
     external: ['typescript'],
     plugins: [ourModules],
     // oclif's check of Node's version would look for a package.json that is not here.
     define: {'process.env.OCLIF_DISABLE_ENGINE_WARNING': '"true"'},
     metafile: true,
   })
+  for (const name of Object.keys(ENTRIES)) {
+    const contents = `import {runBundle} from './dist/precompiled.js'; runBundle(__filename.replace(/js$/, 'bundle.js'))`
+    await build({...FOR_NODE, outfile: join(FOLDER, `${name}.js`), stdin: {contents, resolveDir: '.'}})
+    await saveBytecode(join(FOLDER, `${name}.bundle.js`))
+  }
+  writeFileSync(join(FOLDER, 'package.json'), '{"type": "commonjs"}\n')
   writeFileSync(join(FOLDER, 'LICENSES.txt'), licencesOf(Object.keys(metafile.inputs)).join('\n\n'))
 }
 
@@ -71,7 +87,9 @@ async function bundleSparkWorker() {
     pulse: 'dist/spark/pulse.js',
     decoder: 'dist/format/model/spark/decoder.js',
   }
-  await build({...FOR_NODE, entryPoints, outdir})
+  // The CommonJS packages in the bundle ask for Node's own modules by `require`.
+  const banner = {js: "const require = (await import('node:module')).createRequire(import.meta.url);"}
+  await build({...FOR_NODE, format: 'esm', entryPoints, outdir, banner})
   writeFileSync(join(outdir, 'package.json'), '{"type": "module"}\n')
   for (const name of readdirSync('dist/kernels'))
     if (name.endsWith('.wasm')) copyFileSync(join('dist/kernels', name), join(outdir, name))

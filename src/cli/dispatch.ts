@@ -1,4 +1,4 @@
-// Finds the command to run. oclif's discovery imports every command and plugin, so only help and completion go through it.
+// Finds the command to run, and loads no other.
 import {readFileSync} from 'node:fs'
 import {join} from 'node:path'
 import {fileURLToPath} from 'node:url'
@@ -55,7 +55,8 @@ export async function dispatch(argv: string[]): Promise<unknown> {
   const [name = '--help', ...rest] = argv[0] === 'help' ? [...argv.slice(1), '--help'] : argv
   if (isCommand(name) && !asksForHelp(rest)) return runCommand(name, rest)
   if (name === '--version') return run([name], withoutDiscovery())
-  if (isCommand(name) || OCLIF_WORDS.includes(name.split(':')[0])) return run([name, ...rest], {root, userPlugins: false})
+  if (isCommand(name) || OCLIF_WORDS.includes(name.split(':')[0]))
+    return (await import('./discovery.js')).runWithDiscovery([name, ...rest], root)
   const help =
     didYouMean(name, [...Object.keys(commands), ...OCLIF_WORDS]) ?? `Start with one of ${Object.keys(commands).join(', ')}.`
   throw new UsageError(`command ${name} not found. ${help}`)

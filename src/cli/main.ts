@@ -1,3 +1,4 @@
+// The entry point of the command line.
 import chalk, {chalkStderr} from 'chalk'
 import {errorCode, HalfspaceError, reasonOf} from '../errors.js'
 import {dispatch} from './dispatch.js'
@@ -15,13 +16,15 @@ function fail(error: unknown): void {
   process.exitCode = exitCodeOf(error)
 }
 
-/** Runs one command line and sets the exit status. */
-export async function main(argv: string[]): Promise<void> {
-  if (process.env.NO_COLOR) chalk.level = chalkStderr.level = 0
-  // This goes before oclif's listener, which would throw.
-  process.stdout.prependListener('error', (error) => {
-    fail(error)
-    process.exit()
-  })
-  await dispatch(argv).catch(fail)
-}
+if (process.env.NO_COLOR) chalk.level = chalkStderr.level = 0
+// This goes before oclif's listener, which would throw.
+process.stdout.prependListener('error', (error) => {
+  fail(error)
+  process.exit()
+})
+// Node exits with 0 when nothing is left to wait for, whether or not the command has ended.
+const stalled = () => fail(new Error('the command stopped before its end'))
+process.once('beforeExit', stalled)
+void dispatch(process.argv.slice(2))
+  .catch(fail)
+  .finally(() => process.off('beforeExit', stalled))

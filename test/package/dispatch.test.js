@@ -47,14 +47,18 @@ describe('finding a command', () => {
     assert.match(readFileSync(path('cache/autocomplete/functions/bash/halfspace.bash'), 'utf8'), /^train .*--tolerance/m)
   })
 
-  it('trains and evaluates without importing the plotting library, oclif plugins or a second oclif', () => {
+  it('loads the plotting library and a second oclif only when they are needed', () => {
     const hooks = `import {appendFileSync} from 'node:fs'
       export const load = (url, context, next) => (appendFileSync(${JSON.stringify(path('loaded'))}, url + '\\n'), next(url, context))`
     const register = `import {register} from 'node:module'; register('${pathToFileURL(write('hooks.mjs', hooks))}')`
     const env = {...process.env, NODE_OPTIONS: `--import=${pathToFileURL(write('register.mjs', register))}`}
-    for (const command of ['train', 'evaluate']) succeed([command, fixture('input/clean.libsvm'), path('model')], {env})
-    const loaded = readFileSync(path('loaded'), 'utf8')
-    assert.match(loaded, /bundle\/evaluate/)
-    assert.doesNotMatch(loaded, /@observablehq|linkedom|@oclif/)
+    const loadedBy = (command, ...flags) => {
+      write('loaded', '')
+      succeed([command, fixture('input/clean.libsvm'), path('model'), ...flags], {env})
+      return readFileSync(path('loaded'), 'utf8')
+    }
+    for (const command of ['train', 'evaluate']) assert.doesNotMatch(loadedBy(command), /node_modules/)
+    assert.match(loadedBy('evaluate', '--report', path('report.html')), /@observablehq/)
+    assert.match(loadedBy('train', '--help'), /@oclif/)
   })
 })

@@ -1,6 +1,5 @@
 import {mkdir, writeFile} from 'node:fs/promises'
 import {join} from 'node:path'
-import {parquetWriteBuffer} from 'hyparquet-writer'
 import {ModelError} from '../../../errors.js'
 import {writeFolder} from '../../../io/output.js'
 import {compareLabels} from '../../../model/labels.js'
@@ -105,7 +104,7 @@ async function multinomial(model: ModelStream, options: SaveOptions): Promise<Sa
   return {metadata, vector: {type: DENSE, values}, intercept: 0, threshold: 0.5}
 }
 
-function parquetOf({vector, intercept, threshold}: Saved, library: Library): Uint8Array {
+async function parquetOf({vector, intercept, threshold}: Saved, library: Library): Promise<Uint8Array> {
   const {indices, values} = vector
   const row = {...vector, indices: indices && Array.from(indices), values: Array.from(values!)}
   if (!Number.isFinite(intercept) || !row.values.every(Number.isFinite)) {
@@ -117,6 +116,7 @@ function parquetOf({vector, intercept, threshold}: Saved, library: Library): Uin
     ...(library === 'ml' ? [] : [{name: 'threshold', data: [threshold]}]),
   ]
   const options = {columnData, schema: parquetSchema(library), kvMetadata: [footerEntry(library)], statistics: false}
+  const {parquetWriteBuffer} = await import('hyparquet-writer')
   return new Uint8Array(parquetWriteBuffer(options))
 }
 
@@ -128,7 +128,7 @@ async function writePart(folder: string, name: string, content: string | Uint8Ar
 
 export async function save(path: string, model: ModelStream, options: SaveOptions): Promise<void> {
   const saved = await (model.info.scheme === 'binary' ? binary(toZeroOne(model, options), options) : multinomial(model, options))
-  const parquet = parquetOf(saved, options.format === 'spark-ml' ? 'ml' : 'mllib')
+  const parquet = await parquetOf(saved, options.format === 'spark-ml' ? 'ml' : 'mllib')
   await writeFolder(path, async (folder) => {
     await writePart(join(folder, 'metadata'), 'part-00000', `${saved.metadata}\n`)
     await writePart(join(folder, 'data'), 'part-00000.snappy.parquet', parquet)
