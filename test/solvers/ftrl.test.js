@@ -65,6 +65,24 @@ describe('FTRL', () => {
     })
   }
 
+  for (const [what, idOf] of [
+    ['from 0', (id) => id - 1],
+    ['on both sides of the largest that is kept in a table', (id) => 2 ** 22 - 2998 + id],
+  ]) {
+    it(`matches it on ids ${what}, also when resumed`, async () => {
+      const own = makeRows({rows: 6000, features: 3000}).map(({label, entries}) => ({
+        label,
+        entries: entries.map(([id, value]) => [idOf(id), value]),
+      }))
+      await train({data: write('first', toLibsvm(own.slice(0, 3000))), model, solver: 'ftrl', l1: 0})
+      await train({data: write('second', toLibsvm(own.slice(3000))), model, resume: model})
+      const expected = plainFtrl(own, {l1: 0}).weights
+      const {weights} = await readModel(model)
+      assert.deepEqual([...weights.keys()], [...expected.keys()])
+      assertClose([...weights.values()], [...expected.values()], 1e-10)
+    })
+  }
+
   it('gives the same bytes on any number of workers, from a file or a pipe', () => {
     const bytes = (source, workers) => {
       succeed(['train', source, model, '--preset', 'angel', '--blocks', 3, '--workers', workers], {

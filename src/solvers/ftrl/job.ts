@@ -79,11 +79,11 @@ export class FtrlJob {
   start(plan: FtrlPlan): void {
     const {transport} = this.context
     const owners = Array.from({length: plan.shards}, (_, shard) => shard % transport.size)
+    const {scale} = plan.settings
     this.plan = plan
     this.shards = owners.flatMap((owner, shard) =>
-      owner === transport.rank ? new Shard(plan.settings, shard === 0 ? plan.bias : 0) : [],
+      owner === transport.rank ? new Shard(plan.settings, shard === 0 ? plan.bias : 0, scale !== undefined) : [],
     )
-    const {scale} = plan.settings
     if (scale) this.scales = this.shards.map(() => new Scales(scale))
     // Workers that only parse take no part in sums.
     const size = Math.min(transport.size, plan.shards)
@@ -192,6 +192,8 @@ export class FtrlJob {
     for (let row = 0; row < costs.length; row++)
       costs[row] = pass.classCosts[targets[row]] * (pass.rowCosts ? (pass.rowCosts[this.rows + row] ?? 0) : 1)
     for (const other of opened.slice(1)) other.costs.set(costs)
+    // Learning finds the rows' cells as it goes.
+    if (pass.kind === 'survey' || scales.length > 0) for (const {kernel} of shards) kernel.findRows(targets.length)
     const gathers = this.context.transport.rank === 0
     if (pass.kind === 'survey') {
       this.digests.forEach((hash, k) => hash.update(parcels[k]))

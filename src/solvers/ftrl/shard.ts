@@ -12,18 +12,11 @@ interface FtrlKernel extends Kernel {
   loss: WebAssembly.Global
   mass: WebAssembly.Global
   configure(alpha: number, beta: number, l1: number, l2: number, bias: number): void
+  forgoTable(): void
   reserve(scratchBytes: number, moreIds: number): void
   logBytes(): number
-  openRows(
-    rows: number,
-    entries: number,
-    ends: number,
-    lows: number,
-    highs: number,
-    values: number,
-    targets: number,
-    scores: number,
-  ): void
+  openRows(rows: number, ends: number, lows: number, highs: number, values: number, targets: number, scores: number): void
+  findRows(count: number): void
   score(from: number, to: number): void
   update(from: number, to: number): void
   endBatch(): void
@@ -39,6 +32,7 @@ const LOG_BYTES = {entry: 32, row: 64}
 /** Views of a parcel in a shard's memory. `values` is empty if all are 1. */
 export interface OpenRows {
   ends: Uint32Array
+  /** In a shard made with `byCell`, once `findRows` has been called. */
   cells: Uint32Array
   values: Float64Array
   targets: Uint8Array
@@ -63,7 +57,9 @@ export class Shard {
 
   private readonly scratch = this.kernel.scratch.value as number
 
-  constructor({alpha, beta, l1, l2}: FtrlSettings, bias: number) {
+  /** `byCell` gives up some speed, to tell the cell of each entry. */
+  constructor({alpha, beta, l1, l2}: FtrlSettings, bias: number, byCell: boolean) {
+    if (byCell) this.kernel.forgoTable()
     this.kernel.configure(alpha, beta, l1, l2, bias)
     this.kernel.reserve(0, 0)
   }
@@ -83,7 +79,6 @@ export class Shard {
 
     this.kernel.openRows(
       rows,
-      entries,
       start + ends,
       start + lows,
       highs && start + highs,

@@ -4,14 +4,14 @@
 //   g = c·(sigmoid(w·x) − y)·x      σ = (√(n + g²) − √n)/α      z += g − σw      n += g²
 //
 // Every row of a batch sees the z and n of the batch's start, so changes wait in a log until it ends.
-import {Cell, cellAt, cellCount, findCell, findCells, scratch} from './table'
+import {cellAt, cellCount, findHandle, findHandles, scratch, smallIds, State, stateAt, stateOfCell} from './table'
 
-export {cellCount, fetched, reserve, scratch} from './table'
+export {cellCount, fetched, forgoTable, reserve, scratch} from './table'
 
 /** An entry of the log: first a weight and √n, and once its row's error is known, the changes to z and n. */
 @unmanaged
 class Change {
-  cell: u32
+  handle: u32
   first: f64
   second: f64
 }
@@ -25,8 +25,12 @@ let l2: f64 = 0
 /** The value of the constant feature, in the one shard that has it; 0 elsewhere. */
 let bias: f64 = 0
 
+let rowCount: u32 = 0
+/** The rows whose ids have been replaced by handles. */
+let foundRows: u32 = 0
 let ends: usize = 0
-let cellNumbers: usize = 0
+let handles: usize = 0
+let highs: usize = 0
 let values: usize = 0
 let targets: usize = 0
 let scores: usize = 0
@@ -60,29 +64,42 @@ function weightOf(z: f64, root: f64): f64 {
   return select<f64>(0, -copysign(excess, z) / (l2 + (beta + root) * perAlpha), excess <= 0)
 }
 
-/** Takes up some rows (`highs` and `valuesAt` may be 0). All cells are found and fetched now, so that the cache misses overlap. */
+/** Takes up some rows. `highsAt` and `valuesAt` may be 0. */
 export function openRows(
   rows: u32,
-  entries: u32,
   endsAt: usize,
   lows: usize,
-  highs: usize,
+  highsAt: usize,
   valuesAt: usize,
   targetsAt: usize,
   scoresAt: usize,
 ): void {
   ends = endsAt
-  cellNumbers = lows
+  handles = lows
   values = valuesAt
   targets = targetsAt
   scores = scoresAt
   costs = scoresAt + (rows << 3)
-  findCells(lows, highs, entries)
+  highs = highsAt
+  rowCount = rows
+  foundRows = 0
 }
 
 // @inline
 function startOf(row: u32): u32 {
   return row == 0 ? 0 : load<u32>(ends + ((row - 1) << 2))
+}
+
+/** States are fetched this many at a time: enough for the cache misses to overlap, and few enough to stay in the cache. */
+const STRIP_ENTRIES: u32 = 512
+
+/** Finds the handles of at least the first `count` rows. */
+export function findRows(count: u32): void {
+  if (count <= foundRows) return
+  const first = startOf(foundRows)
+  foundRows = count
+  while (foundRows < rowCount && startOf(foundRows) - first < STRIP_ENTRIES) foundRows++
+  findHandles(handles + (first << 2), highs == 0 ? 0 : highs + (first << 2), startOf(foundRows) - first)
 }
 
 // @inline
@@ -91,12 +108,12 @@ function valueAt(k: u32): f64 {
 }
 
 // @inline
-function logWeight(at: usize, cellNumber: u32): f64 {
-  const cell = cellAt(cellNumber)
+function logWeight(at: usize, handle: u32): f64 {
+  const state = stateAt(handle)
   const change = changetype<Change>(at)
-  const root = sqrt(cell.n)
-  const weight = weightOf(cell.z, root)
-  change.cell = cellNumber
+  const root = sqrt(state.n)
+  const weight = weightOf(state.z, root)
+  change.handle = handle
   change.first = weight
   change.second = root
   return weight
@@ -106,12 +123,13 @@ function logWeight(at: usize, cellNumber: u32): f64 {
 export function score(from: u32, to: u32): void {
   let at = logEnd
   for (let row = from; row < to; row++) {
+    findRows(row + 1)
     let sum: f64 = 0
     for (let k = startOf(row), end = startOf(row + 1); k < end; k++, at += CHANGE_BYTES) {
-      sum += logWeight(at, load<u32>(cellNumbers + (k << 2))) * valueAt(k)
+      sum += logWeight(at, load<u32>(handles + (k << 2))) * valueAt(k)
     }
     if (bias != 0) {
-      sum += logWeight(at, 0) * bias
+      sum += logWeight(at, smallIds) * bias
       at += CHANGE_BYTES
     }
     store<f64>(scores + (row << 3), sum)
@@ -122,7 +140,7 @@ export function score(from: u32, to: u32): void {
 // @inline
 function logChange(at: usize, gradient: f64): void {
   const change = changetype<Change>(at)
-  const sigma = (sqrt(cellAt(change.cell).n + gradient * gradient) - change.second) * perAlpha
+  const sigma = (sqrt(stateAt(change.handle).n + gradient * gradient) - change.second) * perAlpha
   change.first = gradient - sigma * change.first
   change.second = gradient * gradient
 }
@@ -156,9 +174,9 @@ export function update(from: u32, to: u32): void {
 export function endBatch(): void {
   for (let at = scratch; at < settled; at += CHANGE_BYTES) {
     const change = changetype<Change>(at)
-    const cell = cellAt(change.cell)
-    cell.z += change.first
-    cell.n += change.second
+    const state = stateAt(change.handle)
+    state.z += change.first
+    state.n += change.second
   }
   settled = logEnd = scratch
   loss += batchLoss
@@ -167,7 +185,7 @@ export function endBatch(): void {
 }
 
 /** Takes the place of a missing entry in a pair. */
-const SPARE_CELL = memory.data(24, 8)
+const SPARE_STATE = memory.data(16, 16)
 
 /** Two entries of a row, between their score and their update. */
 @unmanaged
@@ -175,18 +193,18 @@ class Pair {
   x: v128
   weights: v128
   roots: v128
-  first: Cell
-  second: Cell
+  first: State
+  second: State
 }
 
 const PAIR_BYTES: u32 = 64
 
 /** Notes a pair at this place, and gives its w·x. */
 // @inline
-function scorePair(at: usize, first: Cell, second: Cell, x: v128): v128 {
+function scorePair(at: usize, first: State, second: State, x: v128): v128 {
   const pair = changetype<Pair>(at)
-  const a = v128.load(changetype<usize>(first), 8)
-  const b = v128.load(changetype<usize>(second), 8)
+  const a = v128.load(changetype<usize>(first))
+  const b = v128.load(changetype<usize>(second))
   const z = f64x2.shuffle(a, b, 0, 2)
   const roots = f64x2.sqrt(f64x2.shuffle(a, b, 1, 3))
   // Minus the soft threshold of z.
@@ -203,33 +221,31 @@ function scorePair(at: usize, first: Cell, second: Cell, x: v128): v128 {
 
 /** `score`, `update` and `endBatch` for a batch of one row, two entries at a time. */
 function learnRow(row: u32): void {
+  findRows(row + 1)
   const end = startOf(row + 1)
   let k = startOf(row)
   let top = scratch
   let sums = f64x2.splat(0)
   for (; k + 2 <= end; k += 2, top += PAIR_BYTES) {
     const x = values == 0 ? f64x2.splat(1) : v128.load(values + (k << 3))
-    sums = f64x2.add(
-      sums,
-      scorePair(top, cellAt(load<u32>(cellNumbers + (k << 2))), cellAt(load<u32>(cellNumbers + (k << 2), 4)), x),
-    )
+    sums = f64x2.add(sums, scorePair(top, stateAt(load<u32>(handles + (k << 2))), stateAt(load<u32>(handles + (k << 2), 4)), x))
   }
-  const odd = k < end ? cellAt(load<u32>(cellNumbers + (k << 2))) : changetype<Cell>(SPARE_CELL)
-  sums = f64x2.add(sums, scorePair(top, odd, cellAt(0), f64x2(k < end ? valueAt(k) : 0, bias)))
+  const odd = k < end ? stateAt(load<u32>(handles + (k << 2))) : changetype<State>(SPARE_STATE)
+  sums = f64x2.add(sums, scorePair(top, odd, stateAt(smallIds), f64x2(k < end ? valueAt(k) : 0, bias)))
   store<f64>(scores + (row << 3), f64x2.extract_lane(sums, 0) + f64x2.extract_lane(sums, 1))
 
   const error = f64x2.splat(errorOf(row))
   const scale = f64x2.splat(perAlpha)
   for (let at = scratch; at <= top; at += PAIR_BYTES) {
     const pair = changetype<Pair>(at)
-    const a = v128.load(changetype<usize>(pair.first), 8)
-    const b = v128.load(changetype<usize>(pair.second), 8)
+    const a = v128.load(changetype<usize>(pair.first))
+    const b = v128.load(changetype<usize>(pair.second))
     const g = f64x2.mul(error, pair.x)
     const n = f64x2.add(f64x2.shuffle(a, b, 1, 3), f64x2.mul(g, g))
     const sigma = f64x2.mul(f64x2.sub(f64x2.sqrt(n), pair.roots), scale)
     const z = f64x2.add(f64x2.shuffle(a, b, 0, 2), f64x2.sub(g, f64x2.mul(sigma, pair.weights)))
-    v128.store(changetype<usize>(pair.first), f64x2.shuffle(z, n, 0, 2), 8)
-    v128.store(changetype<usize>(pair.second), f64x2.shuffle(z, n, 1, 3), 8)
+    v128.store(changetype<usize>(pair.first), f64x2.shuffle(z, n, 0, 2))
+    v128.store(changetype<usize>(pair.second), f64x2.shuffle(z, n, 1, 3))
   }
   endBatch()
 }
@@ -251,22 +267,25 @@ export function learn(from: u32, to: u32, left: f64, batchSize: f64): void {
 
 /** Forgets what has been learnt, but keeps the cells. */
 export function clear(): void {
-  for (let i: u32 = 0; i < cellCount; i++) cellAt(i).z = cellAt(i).n = 0
+  for (let i: u32 = 0; i < cellCount; i++) {
+    const state = stateOfCell(i)
+    state.z = state.n = 0
+  }
 }
 
 /** Copies out `count` cells from number `first` on, as four arrays in a row: ids, weights, z and n. */
 export function exportCells(first: u32, count: u32, out: usize): void {
   for (let i: u32 = 0; i < count; i++) {
-    const cell = cellAt(first + i)
-    store<u64>(out + (i << 3), cell.id)
-    store<f64>(out + ((count + i) << 3), weightOf(cell.z, sqrt(cell.n)))
-    store<f64>(out + ((2 * count + i) << 3), cell.z)
-    store<f64>(out + ((3 * count + i) << 3), cell.n)
+    const state = stateOfCell(first + i)
+    store<u64>(out + (i << 3), cellAt(first + i).id)
+    store<f64>(out + ((count + i) << 3), weightOf(state.z, sqrt(state.n)))
+    store<f64>(out + ((2 * count + i) << 3), state.z)
+    store<f64>(out + ((3 * count + i) << 3), state.n)
   }
 }
 
 export function setCell(low: u32, high: u32, z: f64, n: f64, isBias: bool): void {
-  const cell = cellAt(isBias ? 0 : findCell(u64(low) | (u64(high) << 32)))
-  cell.z = z
-  cell.n = n
+  const state = stateAt(isBias ? smallIds : findHandle(u64(low) | (u64(high) << 32)))
+  state.z = z
+  state.n = n
 }

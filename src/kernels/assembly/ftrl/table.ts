@@ -1,22 +1,33 @@
-// A shard's state: 24 bytes an id, in order of arrival, and a hash index of 4-byte places that is 3/8 to 3/4 full.
-// Small ids skip the hash, and have a place each in a table whose untouched pages cost nothing.
-// Memory is [table][scratch][cells][index]. The index is rebuilt further up as the cells grow, and they reuse its old pages.
+// A shard's state. Each id has a cell of 24 bytes, in order of arrival, found by a hash index of 4-byte places that is
+// 3/8 to 3/4 full. A small id needs no search: its state lies at its own place in a table whose untouched pages cost
+// nothing, and its cell only lists it. A *handle* names a state: it is a small id, or `smallIds` plus a cell's number.
+// Memory is [table][bits][scratch][cells][index]. The index is rebuilt further up as the cells grow, and they reuse its old pages.
 
 /** Throws in the host. */
 declare function outOfMemory(): void
 
 @unmanaged
-export class Cell {
-  id: u64
+export class State {
   z: f64
   n: f64
 }
 
+/** A state follows the id. */
+@unmanaged
+class Cell {
+  id: u64
+}
+
+const STATE_BYTES: u32 = 16
 const CELL_BYTES: u32 = 24
 
-const SMALL_IDS: u32 = 1 << 22
+const TABLE_IDS: u32 = 1 << 22
 const table: usize = (__heap_base + 63) & ~63
-export const scratch: usize = table + (SMALL_IDS << 2)
+/** Which small ids have a cell. */
+const bits: usize = table + TABLE_IDS * STATE_BYTES
+export const scratch: usize = bits + TABLE_IDS / 8
+/** The ids below this are small. It is also the handle of cell 0. */
+export let smallIds: u32 = TABLE_IDS
 let cells: usize = scratch
 let index: usize = 0
 let places: u32 = 0
@@ -25,9 +36,24 @@ let indexed = false
 /** Cell 0 belongs to the constant feature, and is not in the index. */
 export let cellCount: u32 = 1
 
+/** Makes every handle the number of a cell. It must come before the first id. */
+export function forgoTable(): void {
+  smallIds = 0
+}
+
 // @inline
 export function cellAt(i: u32): Cell {
   return changetype<Cell>(cells + i * CELL_BYTES)
+}
+
+// @inline
+export function stateAt(handle: u32): State {
+  return changetype<State>(handle < smallIds ? table + handle * STATE_BYTES : cells + (handle - smallIds) * CELL_BYTES + 8)
+}
+
+export function stateOfCell(i: u32): State {
+  const id = cellAt(i).id
+  return stateAt(i > 0 && id < smallIds ? u32(id) : smallIds + i)
 }
 
 // @inline
@@ -57,7 +83,7 @@ function buildIndex(): void {
   indexed = true
   memory.fill(index, 0, places << 2)
   for (let i: u32 = 1; i < cellCount; i++) {
-    if (cellAt(i).id < SMALL_IDS) continue
+    if (cellAt(i).id < smallIds) continue
     let at = homeOf(cellAt(i).id)
     while (load<u32>(index + (at << 2)) != 0) at = (at + 1) & (places - 1)
     store<u32>(index + (at << 2), i)
@@ -77,41 +103,58 @@ function hashedPlace(id: u64): usize {
   return index + (at << 2)
 }
 
-/** The number of the id's cell, which starts at zero if it is new. */
+/** Gives a small id its cell, if it has none yet. */
 // @inline
-export function findCell(id: u64): u32 {
-  const place = id < SMALL_IDS ? table + (u32(id) << 2) : hashedPlace(id)
-  let i = load<u32>(place)
-  if (i == 0) {
-    store<u32>(place, (i = cellCount++))
-    const cell = cellAt(i)
-    cell.id = id
-    cell.z = 0
-    cell.n = 0
-  }
-  return i
+function enlist(id: u32): void {
+  const at = bits + ((id >> 5) << 2)
+  const word = load<u32>(at)
+  if ((word >> id) & 1) return
+  store<u32>(at, word | (1 << id))
+  cellAt(cellCount++).id = id
 }
 
-/** Exported only so that the compiler keeps the loads of `fetch`. */
+/** The handle of the id's state, which starts at zero if it is new. */
+// @inline
+export function findHandle(id: u64): u32 {
+  if (id < smallIds) {
+    enlist(u32(id))
+    return u32(id)
+  }
+  const place = hashedPlace(id)
+  if (load<u32>(place) == 0) {
+    const fresh = stateAt(smallIds + cellCount)
+    fresh.z = fresh.n = 0
+    store<u32>(place, cellCount)
+    cellAt(cellCount++).id = id
+  }
+  return smallIds + load<u32>(place)
+}
+
+/** Exported only so that the compiler keeps the loads of `fetchSmall`. */
 export let fetched: u32 = 0
 
-/** Pulls the listed items of an array into the cache, in a loop so short that many misses overlap. */
+/** Pulls the states of the listed ids into the cache, in a loop so short that many misses overlap. Gives whether all are small. */
 // @inline
-function fetch(array: usize, itemBytes: u32, list: usize, end: usize, mask: u32): void {
+function fetchSmall(list: usize, end: usize): bool {
+  const states = table
   let sum: u32 = 0
-  for (let at = list; at + 16 <= end; at += 16) {
-    sum += load<u32>(array + (load<u32>(at) & mask) * itemBytes) + load<u32>(array + (load<u32>(at, 4) & mask) * itemBytes)
-    sum += load<u32>(array + (load<u32>(at, 8) & mask) * itemBytes) + load<u32>(array + (load<u32>(at, 12) & mask) * itemBytes)
+  for (let at = list; at < end; at += 4) {
+    const id = load<u32>(at)
+    if (id >= TABLE_IDS) return false
+    sum += load<u32>(states + id * STATE_BYTES)
   }
   fetched = sum
+  return true
 }
 
-/** Replaces the low half of each id by the number of its cell. `highs` may be 0. */
-export function findCells(lows: usize, highs: usize, count: u32): void {
+/** Replaces the low half of each id by its handle. `highs` may be 0. */
+export function findHandles(lows: usize, highs: usize, count: u32): void {
   const end = lows + (count << 2)
-  if (highs == 0) fetch(table, 4, lows, end, SMALL_IDS - 1)
-  for (let at = lows; at < end; at += 4) {
-    store<u32>(at, findCell(u64(load<u32>(at)) | (highs == 0 ? 0 : u64(load<u32>(highs + at - lows)) << 32)))
+  if (highs == 0 && smallIds != 0 && fetchSmall(lows, end)) {
+    for (let at = lows; at < end; at += 4) enlist(load<u32>(at))
+    return
   }
-  fetch(cells + 16, CELL_BYTES, lows, end, u32.MAX_VALUE)
+  for (let at = lows; at < end; at += 4) {
+    store<u32>(at, findHandle(u64(load<u32>(at)) | (highs == 0 ? 0 : u64(load<u32>(highs + at - lows)) << 32)))
+  }
 }
