@@ -37,7 +37,7 @@ export function withLiblinearSpellings(argv: string[]): string[] {
 
 export const trainFlags = {
   ...inGroup('PROBLEM', {
-    loss: Flags.option({options: LOSSES, summary: 'Default: hinge; logistic for ftrl and newton.'})(),
+    loss: Flags.option({options: LOSSES, summary: 'Default: hinge; logistic for ftrl, proximal and newton.'})(),
     penalty: Flags.option({
       options: PENALTIES,
       summary: 'Default: l2. l1 needs a loss other than hinge, or sgd; none needs sgd.',
@@ -76,7 +76,7 @@ export const trainFlags = {
   ...inGroup('SOLVER', {
     solver: Flags.option({
       options: SOLVERS,
-      summary: 'Default: auto, which is cocoa, or newton where that is faster or needed.',
+      summary: 'Default: auto, which is cocoa, or proximal or newton where those are faster or needed.',
     })(),
     preset: Flags.option({options: PRESETS, summary: "That system's solver, update rule and defaults. Other flags beat it."})(),
     iterations: number('N', 'The most rounds. Default: enough to converge; 100 for sgd.'),

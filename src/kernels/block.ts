@@ -31,6 +31,7 @@ export interface BlockKernel extends Kernel {
     to: number,
     sigma: number,
     stiffness: number,
+    shrinkage: number,
     restSlack: number,
     ahead: number,
     figures: number,
@@ -43,6 +44,18 @@ export interface BlockKernel extends Kernel {
     run: number,
     period: number,
     restSlack: number,
+    figures: number,
+  ): void
+  recentre(
+    source: number,
+    u: number,
+    w: number,
+    z: number,
+    from: number,
+    to: number,
+    t: number,
+    nextT: number,
+    momentum: number,
     figures: number,
   ): void
   setObjective(loss: number, vectors: number, dimension: number, classes: number, scratch: number): void

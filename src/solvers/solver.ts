@@ -1,6 +1,6 @@
 // What the solvers of rows in memory have in common. Every worker runs the same solver, and gets the same answers from it.
 import type {Dataset} from '../dataset/dataset.js'
-import type {Penalty} from '../model/model.js'
+import type {Loss, Penalty} from '../model/model.js'
 
 /** How a solve stands after a round. */
 export interface Standing {
@@ -47,6 +47,9 @@ export interface Warmth {
   name: string
   growth: number
 }
+
+/** The greatest loss″; for hinge, a stand-in. */
+export const CURVATURES: Record<Loss, number> = {hinge: 1, 'squared-hinge': 2, logistic: 0.25}
 
 /** R(w): ‖w‖₁ or ½‖w‖². */
 export function penaltyOf(penalty: Penalty, w: Float64Array): number {

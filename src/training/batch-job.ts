@@ -106,6 +106,8 @@ export class BatchJob {
     const start: Start = {warmth, weights: problem.start && this.bySlot(problem.start)}
     if (settings.solver === 'cocoa')
       this.solver = await (await import('../solvers/cocoa/index.js')).startCocoa(data, settings, start)
+    else if (settings.solver === 'proximal')
+      this.solver = await (await import('../solvers/proximal.js')).startProximal(data, settings, start)
     else if (settings.solver === 'sgd')
       this.solver = (await import('../solvers/sgd.js')).startSgd(data, {...settings, lambda}, vectors, start)
     else this.solver = new (await import('../solvers/newton/index.js')).Newton(data, settings, vectors, start)

@@ -30,8 +30,8 @@ export interface Task {
   to: number
 }
 
-/** Under `auto`, CoCoA hands a smooth loss over to Newton's method after this many passes' worth of work. */
-const HANDOVER_PASSES = 30
+/** Under `auto`, Newton's method takes over a smooth loss after this much work by CoCoA, or this much in vain by proximal SDCA. */
+const HANDOVER = {passes: 30, patience: 250}
 /** The work that CoCoA gets for each solve of a search, where large values of C would take most of the time. */
 const SEARCH_PASSES = 300
 
@@ -113,11 +113,16 @@ export class Fitter {
     const {loss, penalty, seed, tolerance, iterations} = settings
     const step = `${stepOf(task)}/solve`
     const handsOver = !chosenSolver(run.options) && loss !== 'hinge' && tolerance > 0 && iterations === undefined
-    if (settings.solver !== 'cocoa' || !handsOver) return this.solveBy(task, step, problem)
-    const [first, start] = await journal.once(`${step}/cocoa`, async () => {
-      const solved = await this.solveBy(task, `${step}/cocoa`, {...problem, settings: {...settings, passes: HANDOVER_PASSES}})
-      // Weights that are far off slow Newton's method down more than zeros would.
-      return [solved, solved.converged || solved.gap! > 0.5 ? undefined : await team.call(0, 'weights')] as const
+    if (settings.solver === 'newton' || settings.solver === 'sgd' || !handsOver) return this.solveBy(task, step, problem)
+    const limited =
+      settings.solver === 'cocoa' ? {...settings, passes: HANDOVER.passes} : {...settings, patience: HANDOVER.patience}
+    const [first, start] = await journal.once(`${step}/${settings.solver}`, async () => {
+      const solved = await this.solveBy(task, `${step}/${settings.solver}`, {...problem, settings: limited})
+      // Weights that are far off slow Newton's method down more than zeros would. Under L1, a wide gap does not show that.
+      return [
+        solved,
+        solved.converged || (solved.gap! > 0.5 && penalty === 'l2') ? undefined : await team.call(0, 'weights'),
+      ] as const
     })
     if (first.converged) return first
     const second = await this.solveBy(task, step, {

@@ -2,7 +2,7 @@ import type {Loss, Penalty} from '../model/model.js'
 import type {FtrlSettings} from '../solvers/ftrl/settings.js'
 import type {Placement} from '../transport/placement.js'
 
-export const SOLVERS = ['auto', 'cocoa', 'newton', 'sgd', 'ftrl'] as const
+export const SOLVERS = ['auto', 'cocoa', 'proximal', 'newton', 'sgd', 'ftrl'] as const
 export const PRESETS = ['flink', 'spark', 'angel'] as const
 export const METRICS = ['accuracy', 'auc', 'f1', 'logLoss'] as const
 export const MERGES = ['auto', 'average', 'add'] as const

@@ -6,6 +6,7 @@ import {checkRanges, flagOf, type Range, ranges, resolveSeed} from '../ranges.js
 import type {CocoaSettings} from '../solvers/cocoa/schedule.js'
 import {FTRL_DEFAULTS, type FtrlSettings} from '../solvers/ftrl/settings.js'
 import type {NewtonSettings} from '../solvers/newton/index.js'
+import type {ProximalSettings} from '../solvers/proximal.js'
 import type {SgdSettings} from '../solvers/sgd.js'
 import {MAX_WORKERS} from '../transport/team.js'
 import {DEFAULT_TOLERANCE} from './liblinear.js'
@@ -21,7 +22,12 @@ interface Shared {
 }
 
 export type BatchSettings = Shared &
-  (({solver: 'cocoa'} & CocoaSettings) | ({solver: 'newton'} & NewtonSettings) | ({solver: 'sgd'} & Omit<SgdSettings, 'lambda'>))
+  (
+    | ({solver: 'cocoa'} & CocoaSettings)
+    | ({solver: 'proximal'} & ProximalSettings)
+    | ({solver: 'newton'} & NewtonSettings)
+    | ({solver: 'sgd'} & Omit<SgdSettings, 'lambda'>)
+  )
 export type StreamSettings = {solver: 'ftrl'; loss: 'logistic'; penalty: Penalty; scale?: Scale} & FtrlSettings
 export type Settings = BatchSettings | StreamSettings
 
@@ -49,6 +55,7 @@ const batchOptions = [
 /** The options that not every solver takes, and the losses and penalties of each. */
 const accepts: Record<SolverName, {options: (keyof SolverOptions)[]; loss: Loss[]; penalty: Penalty[]}> = {
   cocoa: {options: [...batchOptions, ...cocoaOptions], loss: ['hinge', 'squared-hinge', 'logistic'], penalty: ['l2']},
+  proximal: {options: [...batchOptions], loss: ['squared-hinge', 'logistic'], penalty: ['l1']},
   newton: {options: [...batchOptions, 'freeBias'], loss: ['squared-hinge', 'logistic'], penalty: ['l2', 'l1']},
   sgd: {options: [...batchOptions, 'stepsize', 'batchFraction'], loss: ['hinge', 'logistic'], penalty: ['l2', 'l1', 'none']},
   ftrl: {options: ftrlOptions, loss: ['logistic'], penalty: []},
@@ -118,7 +125,7 @@ function cocoaSettings(options: SolverOptions, preset: SolverOptions): Settings 
   }
 }
 
-function newtonSettings(options: SolverOptions): Settings {
+function newtonSettings(options: SolverOptions): Settings & {solver: 'newton'} {
   return {
     solver: 'newton',
     loss: options.loss ?? 'logistic',
@@ -131,6 +138,8 @@ function newtonSettings(options: SolverOptions): Settings {
     freeBias: options.freeBias || undefined,
   }
 }
+
+const proximalSettings = (options: SolverOptions): Settings => ({...newtonSettings(options), solver: 'proximal', penalty: 'l1'})
 
 function sgdSettings(options: SolverOptions): Settings {
   if (options.penalty === 'none' && ((options.c ?? options.regularization) || searchesC(options)))
@@ -169,13 +178,12 @@ export function chosenSolver(options: SolverOptions): SolverName | undefined {
   return cocoaOptions.some((name) => options[name] !== undefined) ? 'cocoa' : undefined
 }
 
-/** Newton's method takes what CoCoA cannot, and searches for C, where large values slow CoCoA down. */
+/** Newton's method takes what the dual methods cannot, and searches for C under L2, where large values slow CoCoA down. */
 function autoSolver(options: SolverOptions): SolverName {
   const {loss = 'hinge', penalty, multiclass, freeBias, resume} = options
   if (loss !== 'hinge') {
-    return penalty === 'l1' || multiclass === 'softmax' || freeBias || resume !== undefined || searchesC(options)
-      ? 'newton'
-      : 'cocoa'
+    if (multiclass === 'softmax' || freeBias || resume !== undefined) return 'newton'
+    return penalty === 'l1' ? 'proximal' : searchesC(options) ? 'newton' : 'cocoa'
   }
   if (penalty === 'l1') throw new UsageError('--penalty l1 needs --loss logistic or squared-hinge, or else --solver sgd')
   if (freeBias) throw new UsageError('--free-bias (-R) needs --loss logistic or squared-hinge')
@@ -185,11 +193,12 @@ function autoSolver(options: SolverOptions): SolverName {
 /** Flags that each apply to the solver, but not together. */
 function checkCombination(options: SolverOptions, {solver, loss}: Settings): void {
   const searches = searchesC(options)
+  const isDual = solver === 'cocoa' || solver === 'proximal'
   const softmax = options.multiclass === 'softmax'
   const faults: [unknown, string][] = [
     [options.regularization === 0 && solver !== 'sgd', `--regularization must be above 0 for ${solver}`],
     [softmax && loss !== 'logistic', '--multiclass softmax needs --loss logistic'],
-    [softmax && solver === 'cocoa', '--multiclass softmax does not apply to cocoa; it needs --solver newton or sgd'],
+    [softmax && isDual, `--multiclass softmax does not apply to ${solver}; it needs --solver newton or sgd`],
     [options.freeBias && softmax, '--free-bias (-R) does not go with --multiclass softmax'],
     [options.freeBias && !(options.bias! > 0), '--free-bias (-R) needs --bias (-B) above 0'],
     [options.calibrate && loss === 'logistic', '--calibrate is for SVMs; logistic loss already gives probabilities'],
@@ -209,8 +218,8 @@ function checkCombination(options: SolverOptions, {solver, loss}: Settings): voi
       "--scale does not go with ftrl's --resume, whose state is that of unscaled features",
     ],
     [
-      options.resume !== undefined && solver === 'cocoa',
-      'cocoa cannot --resume, since a model holds no dual variables. Use --checkpoint to go on with a stopped run, or start from the weights with --solver sgd, or with --loss logistic or squared-hinge',
+      options.resume !== undefined && isDual,
+      `${solver} cannot --resume, since a model holds no dual variables. Use --checkpoint to go on with a stopped run, or start from the weights with --solver sgd or newton`,
     ],
   ]
   const fault = faults.find(([holds]) => holds)
@@ -225,10 +234,13 @@ export function resolveSettings(options: SolverOptions): Settings {
   if (preset && preset.solver !== solver)
     throw new UsageError(`--preset ${options.preset} is for ${preset.solver}, not --solver ${solver}`)
   checkApplies(solver, options)
-  const settings = {cocoa: cocoaSettings, newton: newtonSettings, sgd: sgdSettings, ftrl: ftrlSettings}[solver](
-    options,
-    preset ?? {},
-  )
+  const settings = {
+    cocoa: cocoaSettings,
+    proximal: proximalSettings,
+    newton: newtonSettings,
+    sgd: sgdSettings,
+    ftrl: ftrlSettings,
+  }[solver](options, preset ?? {})
   checkCombination(options, settings)
   return settings
 }

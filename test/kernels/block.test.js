@@ -11,6 +11,8 @@ import {gradientOf, lossOf} from '../support/objective.js'
 
 const [ROWS, FEATURES, BIAS, COSTS] = [24, 24, 1.5, [-0.7, 2]]
 
+const shrink = (x, t) => Math.sign(x) * Math.max(0, Math.abs(x) - t)
+
 function build({wide, values, exact}) {
   const random = seedrandom('kernels')
   const draw = (length) => Array.from({length}, () => Math.round(128 * random() - 64) / 64)
@@ -149,7 +151,7 @@ for (const form of [false, true].flatMap((wide) => [{wide}, {wide, values: true}
         const [view, alphas, figures, sum] = [w, expected, zeros(4), zeros()].map(vector)
         kernel.useAwake(vector(zeros(ROWS)).address)
         kernel.setDamping(vector(shares).address, damped, vector(zeros(ROWS)).address)
-        kernel.ascend(lossNumber('hinge'), view.address, alphas.address, 0, ROWS, 2, 3, Infinity, 4, figures.address)
+        kernel.ascend(lossNumber('hinge'), view.address, alphas.address, 0, ROWS, 2, 3, 0, Infinity, 4, figures.address)
         rows.forEach(({label, weight, entries}, i) => {
           const shared = entries.map(([j, value]) => [j, shares[j] * value])
           const norm = entries.reduce((total, [j, value]) => total + shares[j] * value * value, 0)
@@ -168,6 +170,41 @@ for (const form of [false, true].flatMap((wide) => [{wide}, {wide, values: true}
       })
     }
 
+    it("takes SDCA's steps on shrunk weights", () => {
+      const {kernel, rows, draw, vector, zeros} = build(form)
+      const [u, expected] = [draw(FEATURES + 1), zeros(ROWS)]
+      const [view, alphas, figures] = [u, expected, zeros(4)].map(vector)
+      kernel.useAwake(vector(zeros(ROWS)).address)
+      kernel.ascend(
+        lossNumber('squared-hinge'),
+        view.address,
+        alphas.address,
+        0,
+        ROWS,
+        0.5,
+        0.75,
+        0.25,
+        Infinity,
+        0,
+        figures.address,
+      )
+      rows.forEach(({label, weight, entries}, i) => {
+        const norm = entries.reduce((total, [, value]) => total + value * value, 0)
+        expected[i] = Math.max(
+          0,
+          (1 -
+            label *
+              dot(
+                u.map((x) => shrink(x, 0.25)),
+                entries,
+              )) /
+            (0.75 * norm + 0.5 / weight),
+        )
+        addTo(u, entries, 0.5 * label * expected[i])
+      })
+      assertClose([...view.values, ...alphas.values], [...u, ...expected], 1e-13)
+    })
+
     it('sums the squares of the columns', () => {
       const {kernel, rows, vector, zeros} = build(form)
       const [out, expected] = [vector(zeros()), zeros()]
@@ -182,3 +219,30 @@ for (const form of [false, true].flatMap((wide) => [{wide}, {wide, values: true}
     })
   })
 }
+
+describe('the kernel that moves the centre of proximal SDCA', () => {
+  it('matches its formula', () => {
+    const {kernel, draw, vector, zeros} = build({})
+    const [source, u] = [draw(200), draw(200)]
+    const [w, z] = [draw(200), draw(200)].map((all) => all.map((x) => shrink(x, 0.5)))
+    const vectors = [source, u, w, z].map(vector)
+    const figures = vector(zeros(4))
+    for (const from of [0, 100])
+      kernel.recentre(...vectors.map(({address}) => address), from, from + 100, 0.5, 0.75, 0.6, figures.address)
+
+    const v = u.map((x, j) => (x - z[j]) / 0.5)
+    const next = source.map((x) => shrink(x, 0.5))
+    const centre = next.map((x, j) => Math.sign(x) * Math.max(0, Math.sign(x) * (x + 0.6 * (x - w[j]))))
+    const sum = (term) => next.reduce((total, x, j) => total + term(x, j), 0)
+    assertClose(
+      vectors.slice(1).flatMap(({values}) => [...values]),
+      [...centre.map((x, j) => x + 0.75 * v[j]), ...next, ...centre],
+      1e-14,
+    )
+    assertClose(
+      figures.values,
+      [sum(Math.abs), sum((x, j) => x * v[j]), sum((x, j) => (x - z[j]) ** 2), Math.max(...v.map(Math.abs))],
+      1e-13,
+    )
+  })
+})

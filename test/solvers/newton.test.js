@@ -4,16 +4,7 @@ import {readFileSync} from 'node:fs'
 import {train} from 'halfspace'
 import {assertClose, scratch} from '../support/cli.js'
 import {denseVectors, denseWeights, dot, makeRows, readModel, toLibsvm, withBias} from '../support/models.js'
-import {gradientOf, lossOf, objective, penaltyOf} from '../support/objective.js'
-
-/** At the optimum the loss's gradient cancels a subgradient of the penalty. */
-function assertOptimal(w, slopes, penalty, freeBias) {
-  w.forEach((x, j) => {
-    if (freeBias && j === 0) assertClose(slopes[j], 0, 1e-4)
-    else if (penalty === 'l1' && x === 0) assert.ok(Math.abs(slopes[j]) <= 1 + 1e-4, `weight ${j} should not be 0`)
-    else assertClose(slopes[j], penalty === 'l1' ? -Math.sign(x) : -x, 1e-4, `slope ${j}`)
-  })
-}
+import {assertOptimal, gradientOf, lossOf, objective, penaltyOf} from '../support/objective.js'
 
 describe("Newton's method", () => {
   const {path, write} = scratch()
@@ -73,8 +64,10 @@ describe("Newton's method", () => {
   }
 
   it('gives all zeros under a strong L1 penalty, and none under a strong L2 one', async () => {
-    const zero = await train({data, model, loss: 'logistic', penalty: 'l1', c: 1e-4})
-    assert.deepEqual([zero.nonZeroWeights, zero.converged], [0, true])
+    for (const solver of ['newton', 'proximal']) {
+      const zero = await train({data, model, solver, penalty: 'l1', c: 1e-4})
+      assert.deepEqual([zero.nonZeroWeights, zero.converged], [0, true])
+    }
     assert.equal((await train({data, model, solver: 'newton', c: 1e-9})).nonZeroWeights, 40)
   })
 
@@ -84,7 +77,7 @@ describe("Newton's method", () => {
 
   it('gives the same bytes on any number of workers', async () => {
     const bytes = async (workers) => (
-      await train({data, model, loss: 'logistic', penalty: 'l1', blocks: 3, workers}),
+      await train({data, model, solver: 'newton', penalty: 'l1', blocks: 3, workers}),
       readFileSync(model)
     )
     assert.deepEqual(await bytes(2), await bytes(0))

@@ -42,6 +42,8 @@ describe('--checkpoint', () => {
     ['large', 2, {}],
     ['data', 2, {merge: 'add', loss: 'logistic', iterations: 60}],
     ['data', 1, {loss: 'logistic', penalty: 'l1', bias: 1, freeBias: true, scale: 'std'}],
+    ['large', 2, {loss: 'squared-hinge', penalty: 'l1'}],
+    ['data', 9, {loss: 'logistic', penalty: 'l1', searchC: true, folds: 2, c: 0.25}],
     ['data', 3, {solver: 'sgd', batchFraction: 0.3, tolerance: 0}],
     ['data', 3, {solver: 'sgd', stepsize: 20, tolerance: 0}],
     ['three', 4, {loss: 'squared-hinge', c: 100}],
@@ -107,6 +109,7 @@ describe('--checkpoint', () => {
 
   for (const [name, options] of Object.entries({
     cocoa: {blocks: 2, tolerance: 1e-10},
+    proximal: {solver: 'proximal', blocks: 2, tolerance: 1e-10},
     newton: {solver: 'newton', tolerance: 1e-12},
     sgd: {solver: 'sgd', batchFraction: 0.5},
     ftrl: {solver: 'ftrl', epochs: 2, l1: 0},

@@ -41,7 +41,7 @@ describe('class and row weights', () => {
     assertClose(result.objective, objective(await denseWeights(model, 40), many, 'hinge', 1), 1e-10)
   })
 
-  for (const solver of ['cocoa', 'newton', 'ftrl']) {
+  for (const solver of ['cocoa', 'proximal', 'newton', 'ftrl']) {
     it(`weighs a class as it would each of its rows, with ${solver}`, async () => {
       const positives = rows.filter(({label}) => label > 0).length
       const balanced = {1: 100 / positives, [-1]: 100 / (200 - positives)}

@@ -11,10 +11,9 @@
 import type {Dataset} from '../../dataset/dataset.js'
 import type {Vector} from '../../dataset/heap.js'
 import type {Loss} from '../../model/model.js'
+import {CURVATURES} from '../solver.js'
 import {SAMPLE_RUN, sampleParts} from './sample.js'
 
-/** The greatest loss″; for hinge, a stand-in. */
-const CURVATURES: Record<Loss, number> = {hinge: 1, 'squared-hinge': 2, logistic: 0.25}
 /** The damped features' share of a mean row's c·loss″·Σ dⱼ xⱼ² is brought down to this, or to half that of the rest. */
 const TARGET = 1
 /** More blocks shorten every step by σ′, which more damping wins back. The power is measured. */

@@ -83,6 +83,19 @@ export class DualState {
     this.show(this.w)
   }
 
+  /** Σ αᵢ yᵢ xᵢ, from the rows. It holds until the next merge, and the views must be set again. */
+  async sumDuals(): Promise<Vector> {
+    for (const {block, alphas, view} of this.locals) {
+      view.values.fill(0)
+      block.kernel.addDuals(alphas.address, view.address)
+    }
+    await this.data.sum.sum(
+      this.locals.map(({view}) => view.values),
+      this.total.values,
+    )
+    return this.total
+  }
+
   /** Derives the views and the lists of rows awake from the saved state. */
   refresh(): void {
     this.damping?.refresh()
@@ -165,14 +178,16 @@ export class DualState {
     return weights.moments(this.w, count).map((sum, k) => sum + head[k])
   }
 
-  private score(weights: Vector, part: number, parts: number, restSlack: number): Promise<Float64Array> {
-    for (const {block, offered, alphas, figures} of this.locals) {
+  /** The figures of the kernel `survey`, at this share of the alphas. */
+  score(weights: Vector, part: number, parts: number, restSlack: number, share = 1): Promise<Float64Array> {
+    for (const {block, offered, alphas, earlier, figures} of this.locals) {
+      if (share !== 1) earlier.combine(share, alphas, 0, alphas)
       offered.values.set(weights.values)
       figures.values.fill(0)
       block.kernel.survey(
         this.loss,
         offered.address,
-        alphas.address,
+        (share === 1 ? alphas : earlier).address,
         part * SAMPLE_RUN,
         SAMPLE_RUN,
         parts * SAMPLE_RUN,
@@ -183,7 +198,8 @@ export class DualState {
     return this.collectFigures()
   }
 
-  private show(weights: Vector, count = weights.length): void {
+  /** Sets the blocks' views. */
+  show(weights: Vector, count = weights.length): void {
     for (const {view} of this.locals) view.values.set(weights.values.subarray(0, count))
   }
 }

@@ -50,6 +50,7 @@ export class TextbookSchedule implements Schedule {
         draws,
         this.sigma,
         this.sigma,
+        0,
         Infinity,
         0,
         figures.address,

@@ -3,12 +3,13 @@
 import {addDamped, dampedCount, dampedNorm} from './damped'
 import {dualStep, dualValue, lossValue, slack, stepGain} from './losses'
 import {awake, gatherAwake, order} from './order'
-import {addRow, dot, fetchRows, rowAt, rowCount} from './rows'
+import {addRow, dot, fetchRows, rowAt, rowCount, shrunkDot} from './rows'
 import {addAt, at} from './vectors'
 
 /**
  * One SDCA step for each row in order[from, to), on the block's view v of the weights:
  * δ = dualStep at margin y·v·x with q = stiffness·‖x‖², then α += δ and v += sigma·δ·y·x; or their damped forms.
+ * The margin sees each weight `shrinkage` nearer to zero, and no further.
  * A row whose α rests at a bound with more than `restSlack` is put to sleep. Rows are fetched `ahead` at a time.
  *
  * Figures: the gain in Σ dualValue; the sum of squared violations; their number.
@@ -21,6 +22,7 @@ export function ascend(
   to: u32,
   sigma: f64,
   stiffness: f64,
+  shrinkage: f64,
   restSlack: f64,
   ahead: u32,
   figures: usize,
@@ -40,7 +42,7 @@ export function ascend(
     const c = abs(row.cost)
     if (c == 0) continue
     const y = copysign<f64>(1, row.cost)
-    const m = y * dot(row, v)
+    const m = y * (shrinkage > 0 ? shrunkDot(row, v, shrinkage) : dot(row, v))
     const room = slack(loss, alpha, c, m)
     if (room >= 0) {
       store<u8>(awake + i, room <= restSlack)

@@ -1,5 +1,6 @@
 // A block: some of the rows, in a memory of their own, with the loops that solvers run over them.
 export {allocate, allocatedBytes} from './arena'
+export {recentre} from './centre'
 export {addColumnSquares, describeColumns, divideColumns, sumSquares} from './columns'
 export {setDamping} from './damped'
 export {largeIdCount, listIds, swapCells} from './dictionary'

@@ -78,29 +78,37 @@ export function two<Value>(values: usize): v128 {
 }
 
 // @inline
-function gather<Index, Value>(w: usize, indices: usize, values: usize, k: usize): v128 {
+function shrink(x: f64, t: f64): f64 {
+  return x - max(-t, min(t, x))
+}
+
+// @inline
+function gather<Index, Value>(w: usize, indices: usize, values: usize, k: usize, shrinks: bool, t: v128): v128 {
   const low = v128.load64_zero(slot<Index>(w, indices, k))
-  const pair = v128.load64_lane(slot<Index>(w, indices, k + 1), low, 1)
+  let pair = v128.load64_lane(slot<Index>(w, indices, k + 1), low, 1)
+  if (shrinks) pair = f64x2.sub(pair, f64x2.pmax(f64x2.neg(t), f64x2.pmin(t, pair)))
   return isFloat<Value>() ? f64x2.mul(pair, two<Value>(values + k * sizeof<Value>())) : pair
 }
 
 // @inline
-function dotOf<Index, Value>(row: Row, w: usize): f64 {
+function dotOf<Index, Value>(row: Row, w: usize, shrinks: bool, t: f64): f64 {
+  const limits = f64x2.splat(t)
   let indices = row.indices
   let values = indices + indexBytes(row.shape)
   let left = row.shape >> 3
   let even = f64x2.splat(0)
   let odd = f64x2.splat(0)
   for (; left >= 4; left -= 4) {
-    even = f64x2.add(even, gather<Index, Value>(w, indices, values, 0))
-    odd = f64x2.add(odd, gather<Index, Value>(w, indices, values, 2))
+    even = f64x2.add(even, gather<Index, Value>(w, indices, values, 0, shrinks, limits))
+    odd = f64x2.add(odd, gather<Index, Value>(w, indices, values, 2, shrinks, limits))
     indices += 4 * sizeof<Index>()
     values += 4 * sizeof<Value>()
   }
   even = f64x2.add(even, odd)
   let sum = f64x2.extract_lane(even, 0) + f64x2.extract_lane(even, 1)
   for (; left > 0; left--) {
-    sum += load<f64>(slot<Index>(w, indices, 0)) * one<Value>(values)
+    const weight = load<f64>(slot<Index>(w, indices, 0))
+    sum += (shrinks ? shrink(weight, t) : weight) * one<Value>(values)
     indices += sizeof<Index>()
     values += sizeof<Value>()
   }
@@ -142,17 +150,27 @@ function addOf<Index, Value>(row: Row, w: usize, a: f64, squared: bool): void {
   }
 }
 
-/** w·x */
-export function dot(row: Row, w: usize): f64 {
+// @inline
+function dotAny(row: Row, w: usize, shrinks: bool, t: f64): f64 {
   const kind = row.shape & 7
   let sum: f64
-  if (kind == SINGLE) sum = dotOf<u16, f32>(row, w)
-  else if (kind == WIDE) sum = dotOf<u32, bool>(row, w)
-  else if (kind == (WIDE | SINGLE)) sum = dotOf<u32, f32>(row, w)
-  else if (kind == 0) sum = dotOf<u16, bool>(row, w)
-  else if (kind == DOUBLE) sum = dotOf<u16, f64>(row, w)
-  else sum = dotOf<u32, f64>(row, w)
-  return sum + bias * load<f64>(w)
+  if (kind == SINGLE) sum = dotOf<u16, f32>(row, w, shrinks, t)
+  else if (kind == WIDE) sum = dotOf<u32, bool>(row, w, shrinks, t)
+  else if (kind == (WIDE | SINGLE)) sum = dotOf<u32, f32>(row, w, shrinks, t)
+  else if (kind == 0) sum = dotOf<u16, bool>(row, w, shrinks, t)
+  else if (kind == DOUBLE) sum = dotOf<u16, f64>(row, w, shrinks, t)
+  else sum = dotOf<u32, f64>(row, w, shrinks, t)
+  return sum + bias * (shrinks ? shrink(load<f64>(w), t) : load<f64>(w))
+}
+
+/** w·x */
+export function dot(row: Row, w: usize): f64 {
+  return dotAny(row, w, false, 0)
+}
+
+/** w·x with each weight t nearer to zero, and no further. */
+export function shrunkDot(row: Row, w: usize, t: f64): f64 {
+  return dotAny(row, w, true, t)
 }
 
 // @inline
