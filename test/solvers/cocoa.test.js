@@ -169,6 +169,24 @@ describe('CoCoA', () => {
     assert.equal((await train({...options, merge: 'add', iterations: 60})).converged, false)
   })
 
+  describe('on two blocks, with many features that are merged only once a pass', () => {
+    let wide
+    before(() => (wide = write('wide', toLibsvm(makeRows({rows: 60_000, features: 10_000, perRow: 30})))))
+    for (const [loss, c] of [
+      ['squared-hinge', 1],
+      ['logistic', 10],
+      ['hinge', 1],
+    ]) {
+      it(`needs at most three times the rounds of one block, for ${loss}`, async () => {
+        const options = {data: wide, model, solver: 'cocoa', loss, c}
+        const alone = await train({...options, blocks: 1})
+        const pair = await train({...options, blocks: 2, iterations: 3 * alone.rounds})
+        assert.ok(pair.converged, `the gap is ${pair.gap} after ${pair.rounds} rounds`)
+        assertClose(pair.objective, alone.objective, 0.001)
+      })
+    }
+  })
+
   it('warns, saves and exits 0 at its cap', () => {
     const {stdout, stderr} = succeed(['train', data, model, '--iterations', 1, '--json'])
     assert.equal(JSON.parse(stdout).converged, false)

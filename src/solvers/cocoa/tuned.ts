@@ -1,7 +1,7 @@
 // The default schedule. A round is one sliced pass over the rows that are awake.
 //
-// - σ′ just over K/2 is enough to damp what the blocks do in common. It is not safe in theory, as K is, so a round
-//   that lowers the dual is cut back by a line search, and σ′ is raised.
+// - σ′ just over K/2 is enough to damp what the blocks do in common. It is not safe in theory, as K is, so it is
+//   raised after a round that overshoots, and a round that lowers the dual is cut back by a line search.
 // - Features that most rows share are damped, which lengthens the steps (damping.ts).
 // - The last iterate of SDCA is noisy, so the weights on offer are the mean over recent slices and passes.
 // - A check of all rows costs a pass, so it waits until a sample says that the gap is met, or is mostly due to sleepers.
@@ -13,6 +13,11 @@ import {OVER_RELAXATION, SlicedPass} from './sliced-pass.js'
 
 /** σ′ as a share of K. */
 const SIGMA_SHARE = 0.6
+/**
+ * A pass overshoots if its best share is below `share`; a sound one could be a third longer. The dual still rises down
+ * to a share of ½, but damping's centre keeps each overshoot, and they grow.
+ */
+const OVERSHOOT = {share: 1.15, factor: 1.3}
 /** Pass t has a share of this/t in the mean. */
 const MEAN_PACE = 12
 /** Damping is halved, after the first few passes, whenever w − w(α) makes up this many times more of the gap than the rows awake. */
@@ -136,6 +141,8 @@ export class TunedSchedule implements Schedule {
     if (data.blockCount === 1) return 1
     const [along, squaredStep] = this.state.measureStep()
     const best = (gain - along) / squaredStep
+    if (best < OVERSHOOT.share && this.memo.sigma < data.blockCount)
+      this.memo.sigma = Math.min(data.blockCount, OVERSHOOT.factor * this.memo.sigma)
     if (!(best < 0.5)) return 1
     this.memo.sigma = Math.min(OVER_RELAXATION * data.blockCount, 1.2 * this.memo.sigma)
     return Math.max(0, best)
