@@ -54,6 +54,24 @@ export async function* wholeTraining(runs) {
   yield {job: '**Geometric mean of the large three**', peer: 'liblinear-train', ...atLeast(geometricMean(ratios), 5)}
 }
 
+/** The objectives of LIBLINEAR's other solvers, by `-s`. */
+const OTHER_OBJECTIVES = {1: ['squared-hinge', 'l2'], 5: ['squared-hinge', 'l1'], 6: ['logistic', 'l1']}
+
+export async function* otherObjectives(runs) {
+  for (const [name, c] of Object.entries(COSTS)) {
+    for (const [s, [loss, penalty]] of Object.entries(OTHER_OBJECTIVES)) {
+      const [data, flags] = [workload(name), ['-s', s, '-c', c]]
+      const [ours, theirs] = await inTurn(
+        runs,
+        () => train(data, ...flags),
+        () => measure(['liblinear-train', '-q', ...flags, data, THEIRS]),
+      )
+      const quality = objectives(await judge(name, OURS, loss, c, penalty), await judge(name, THEIRS, loss, c, penalty))
+      yield timesFaster(`Train ${name}, \`-s ${s}\``, 'liblinear-train', ours.seconds, theirs.seconds, undefined, quality)
+    }
+  }
+}
+
 export async function* solverAlone(runs) {
   const ratios = []
   for (const [name, loss] of cases(Object.keys(COSTS))) {

@@ -4,13 +4,14 @@ import {cpus} from 'node:os'
 import {parseArgs} from 'node:util'
 
 import {plotConvergence} from './convergence.js'
-import {ftrl, multiclass, predict, sgd, solverAlone, wholeTraining} from './peers.js'
+import {ftrl, multiclass, otherObjectives, predict, sgd, solverAlone, wholeTraining} from './peers.js'
 import {reading, startUp, stream, tenfold, workers} from './scaling.js'
 import {installPeers} from './setup.js'
 import {heading, rowText} from './table.js'
 
 const sections = {
   train: wholeTraining,
+  objectives: otherObjectives,
   solve: solverAlone,
   multiclass,
   ftrl,

@@ -73,8 +73,8 @@ export function readArray(path, Type = Float64Array) {
 }
 
 /** The objective of a LIBLINEAR model file, or of weights that score the label 1. */
-export async function judge(name, model, loss, c = COSTS[name]) {
+export async function judge(name, model, loss, c = COSTS[name], penalty = 'l2') {
   const prefix = await arraysOf(name)
   const rows = Object.fromEntries(Object.entries(ARRAYS).map(([key, Type]) => [key, readArray(`${prefix}.${key}`, Type)]))
-  return objectiveOf(rows, typeof model === 'string' ? readVectors(model) : [{label: 1, w: model}], loss, c)
+  return objectiveOf(rows, typeof model === 'string' ? readVectors(model) : [{label: 1, w: model}], loss, c, penalty)
 }

@@ -7,6 +7,7 @@ import {closedPort} from '../support/processes.js'
 import {cluster, dfs, needCluster} from './cluster.js'
 
 const A9A_OPTIMUM = 11433.81
+const A9A_L1_OPTIMUM = 10558.71
 
 describe('Spark', () => {
   const remote = needCluster()
@@ -48,6 +49,12 @@ describe('Spark', () => {
     assertClose(objective, A9A_OPTIMUM, 1e-4)
     succeed(['predict', remote('a9a'), path('cocoa'), remote('scores'), '--scores', ...onSpark])
     assert.equal(dfs('-cat', remote('scores')), succeed(['predict', publicData('a9a'), path('cocoa'), '--scores']).stdout)
+  })
+
+  it("reaches a9a's L1 optimum with proximal SDCA", () => {
+    const {solver, objective, converged} = json(['train', remote('a9a'), path('sparse'), '-s', 6, ...onSpark])
+    assert.deepEqual([solver, converged], ['proximal', true])
+    assertClose(objective, A9A_L1_OPTIMUM, 1e-3)
   })
 
   it('gives the local model with SGD', () => {
