@@ -82,7 +82,9 @@ export class FtrlJob {
     const {scale} = plan.settings
     this.plan = plan
     this.shards = owners.flatMap((owner, shard) =>
-      owner === transport.rank ? new Shard(plan.settings, shard === 0 ? plan.bias : 0, scale !== undefined) : [],
+      owner === transport.rank
+        ? new Shard(plan.settings, shard === 0 ? plan.bias : 0, scale !== undefined || plan.shards > transport.size)
+        : [],
     )
     if (scale) this.scales = this.shards.map(() => new Scales(scale))
     // Workers that only parse take no part in sums.

@@ -57,7 +57,7 @@ export class Shard {
 
   private readonly scratch = this.kernel.scratch.value as number
 
-  /** `byCell` gives up some speed, to tell the cell of each entry. */
+  /** `byCell` does without the table of small ids, which hides an entry's cell and may take 64 MB. */
   constructor({alpha, beta, l1, l2}: FtrlSettings, bias: number, byCell: boolean) {
     if (byCell) this.kernel.forgoTable()
     this.kernel.configure(alpha, beta, l1, l2, bias)
