@@ -33,14 +33,16 @@ export interface ProximalSettings {
   tolerance: number
   /** Without it, rounds go on until a budget of work is spent. */
   iterations?: number
-  /** Give up when this many passes' worth of work have not cut the gap by a third. */
-  patience?: number
+  /** Whether to end when the gap stalls. */
+  givesUp?: boolean
 }
 
 /** More upsets rounds that solve their problem so roughly. */
 const MOST_MOMENTUM = 0.6
 /** t changes by `factor` when a round's own gap is outside these multiples of its ‖w − z‖²/2t, and grows at most `range` times. */
 const STEERING = {least: 2, most: 8, factor: 1.2, range: 1e4}
+/** The gap has stalled if a pass per feature, which is what a Newton step may take, has not cut it by a third. */
+const PATIENCE = {least: 30, most: 250}
 
 export async function startProximal(data: Dataset, settings: ProximalSettings, {warmth}: Start): Promise<Solver> {
   const [squares, rows] = await data.sum.sumFigures(
@@ -95,7 +97,7 @@ class Proximal implements Solver {
 
   async round(): Promise<Standing> {
     const {memo, data} = this
-    const {tolerance, iterations, patience = Infinity} = this.settings
+    const {tolerance, iterations, givesUp = false} = this.settings
     const steps = await this.ascend()
     memo.work += workOf(data, steps)
     memo.outcome = undefined
@@ -103,7 +105,8 @@ class Proximal implements Solver {
     if (gap < (2 / 3) * memo.mark.gap) memo.mark = {gap, work: memo.work}
     const rounds = ++memo.rounds
     const spent = iterations === undefined ? memo.work / (usualBudget(data) * Math.sqrt(data.blockCount)) : rounds / iterations
-    const stalled = memo.work - memo.mark.work > patience * workOf(data, data.rows)
+    const patience = Math.max(PATIENCE.least, Math.min(PATIENCE.most, data.dimension))
+    const stalled = givesUp && memo.work - memo.mark.work > patience * workOf(data, data.rows)
     const settled = (tolerance > 0 && gap <= tolerance) || Number.isNaN(gap)
     return {done: settled || stalled || spent >= 1, rounds, gap, fraction: Math.max(spent, shareDone(gap, tolerance))}
   }

@@ -16,19 +16,20 @@ import {type BatchSettings, checkStepsize} from './settings.js'
 import type {Solved} from './solving.js'
 import {checkRowCount, classWeights, massesOf} from './weights.js'
 
-function summarise(solves: Solved[], {tolerance}: BatchSettings, {observer}: Run) {
+function summarise(solves: Solved[], {tolerance, loss}: BatchSettings, {observer}: Run) {
   const gaps = solves.flatMap(({gap}) => gap ?? [])
   const gap = gaps.length > 0 ? gaps.reduce((a, b) => Math.max(a, b)) : null
   const rounds = solves.reduce((most, solved) => Math.max(most, solved.rounds), 0)
   const converged = solves.every((solved) => solved.converged)
+  const {solver} = solves.find(({solver}) => solver === 'newton') ?? solves[0]
   if (!converged && tolerance > 0) {
     observer.onWarning?.(
       gap === null
         ? `sgd did not converge in ${rounds} rounds; raise --iterations, or use --solver cocoa, which proves its distance from the optimum`
-        : `did not converge: the gap is ${gap.toPrecision(3)} after ${rounds} rounds, above the tolerance of ${tolerance}; try --scale std, a lower -c, or a high --iterations`,
+        : `did not converge: the gap is ${gap.toPrecision(3)} after ${rounds} rounds, above the tolerance of ${tolerance}; try ${loss === 'hinge' || solver === 'newton' ? '' : '--solver newton, '}--scale std, a lower -c, or a high --iterations`,
     )
   }
-  return {solver: (solves.find(({solver}) => solver === 'newton') ?? solves[0]).solver, rounds, gap, converged}
+  return {solver, rounds, gap, converged}
 }
 
 /** A fit's weights as a model holds them: the bias weights, and the rest id by id. */

@@ -30,8 +30,8 @@ export interface Task {
   to: number
 }
 
-/** Under `auto`, Newton's method takes over a smooth loss after this much work by CoCoA, or this much in vain by proximal SDCA. */
-const HANDOVER = {passes: 30, patience: 250}
+/** Under `auto`, CoCoA hands a smooth loss over to Newton's method after this many passes' worth of work. */
+const HANDOVER_PASSES = 30
 /** The work that CoCoA gets for each solve of a search, where large values of C would take most of the time. */
 const SEARCH_PASSES = 300
 
@@ -41,6 +41,14 @@ export const stepOf = ({stage, names}: Task) => [stage, ...names].join('/')
 function partOf({stage, names, from, to}: Task, name: string, k: number, count: number): Task {
   const edge = (place: number) => from + ((to - from) * place) / count
   return {stage, names: count > 1 ? [...names, `${name} ${k + 1} of ${count}`] : names, from: edge(k), to: edge(k + 1)}
+}
+
+/** The limits within which a dual method is tried under `auto`, if Newton's method is to take over after that. */
+function trialOf(settings: Problem['settings']): Problem['settings'] | undefined {
+  const {loss, tolerance, iterations} = settings
+  if (settings.solver === 'proximal') return {...settings, givesUp: true, iterations: iterations && Math.ceil(iterations / 2)}
+  const handsOver = loss !== 'hinge' && tolerance > 0 && iterations === undefined
+  return settings.solver === 'cocoa' && handsOver ? {...settings, passes: HANDOVER_PASSES} : undefined
 }
 
 export class Fitter {
@@ -109,25 +117,20 @@ export class Fitter {
 
   private async solveOne(task: Task, problem: Problem): Promise<Solved> {
     const {team, journal, run} = this.loaded
-    const {settings} = problem
-    const {loss, penalty, seed, tolerance, iterations} = settings
+    const {loss, penalty, seed, tolerance, iterations, solver} = problem.settings
     const step = `${stepOf(task)}/solve`
-    const handsOver = !chosenSolver(run.options) && loss !== 'hinge' && tolerance > 0 && iterations === undefined
-    if (settings.solver === 'newton' || settings.solver === 'sgd' || !handsOver) return this.solveBy(task, step, problem)
-    const limited =
-      settings.solver === 'cocoa' ? {...settings, passes: HANDOVER.passes} : {...settings, patience: HANDOVER.patience}
-    const [first, start] = await journal.once(`${step}/${settings.solver}`, async () => {
-      const solved = await this.solveBy(task, `${step}/${settings.solver}`, {...problem, settings: limited})
+    const trial = chosenSolver(run.options) ? undefined : trialOf(problem.settings)
+    if (!trial) return this.solveBy(task, step, problem)
+    const [first, start] = await journal.once(`${step}/${solver}`, async () => {
+      const solved = await this.solveBy(task, `${step}/${solver}`, {...problem, settings: trial})
       // Weights that are far off slow Newton's method down more than zeros would. Under L1, a wide gap does not show that.
-      return [
-        solved,
-        solved.converged || (solved.gap! > 0.5 && penalty === 'l2') ? undefined : await team.call(0, 'weights'),
-      ] as const
+      const needless = (solved.converged && tolerance > 0) || (solved.gap! > 0.5 && penalty === 'l2')
+      return [solved, needless ? undefined : await team.call(0, 'weights')] as const
     })
-    if (first.converged) return first
+    if ((first.converged && tolerance > 0) || first.rounds === iterations) return first
     const second = await this.solveBy(task, step, {
       ...problem,
-      settings: {solver: 'newton', loss, penalty, seed, tolerance},
+      settings: {solver: 'newton', loss, penalty, seed, tolerance, iterations: iterations && iterations - first.rounds},
       start,
     })
     return {...second, rounds: first.rounds + second.rounds}

@@ -47,6 +47,16 @@ describe('proximal SDCA', () => {
     })
   }
 
+  for (const limit of [{iterations: 40}, {iterations: 1000}, {tolerance: 0}, {tolerance: 0, iterations: 41}]) {
+    it(`hands over under auto within ${JSON.stringify(limit)}`, async () => {
+      const options = {data: write('uneven', toLibsvm(uneven)), model, loss: 'logistic', penalty: 'l1'}
+      const [ours, best] = [await train({...options, ...limit}), await train({...options, solver: 'newton'})]
+      assertClose(ours.objective, best.objective, 1e-3)
+      assert.ok(ours.rounds <= (limit.iterations ?? Infinity))
+      if (limit.tolerance === 0 && limit.iterations) assert.equal(ours.rounds, limit.iterations)
+    })
+  }
+
   it('gives the same bytes on any number of workers', async () => {
     const bytes = async (workers) => (await train({data, model, solver: 'proximal', blocks: 3, workers}), readFileSync(model))
     assert.deepEqual(await bytes(2), await bytes(0))
