@@ -57,7 +57,7 @@ describe('the package', () => {
     mkdirSync(path('source/dist'))
     write('source/dist/stale.js', '')
     const [{filename, files}] = JSON.parse(npm(['pack', '--json', '--pack-destination', path()], path('source')))
-    const wanted = /^(package\.json|README\.md|LICENSE|bin\/run\.js|dist\/.+\/[^.][^/]*|dist\/\w+\.(js|d\.ts))$/
+    const wanted = /^(package\.json|README\.md|LICENSE|bin\/(run\.js|package\.json)|dist\/.+\/[^.][^/]*|dist\/\w+\.(js|d\.ts))$/
     assert.deepEqual(
       files.map((file) => file.path).filter((name) => !wanted.test(name) || name.includes('stale')),
       [],
