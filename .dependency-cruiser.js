@@ -9,7 +9,7 @@ const LAYERS = [
   ['dataset'],
   ['features'],
   ['format', 'transport'],
-  ['kernels'],
+  ['wasm'],
   ['model', 'io'],
   ['util'],
 ]

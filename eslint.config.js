@@ -10,13 +10,13 @@ export default defineConfig(
   {files: ['test/**'], languageOptions: {globals: globals.mocha}},
   {
     files: ['src/**/*.ts'],
-    ignores: ['src/kernels/assembly/**'],
+    ignores: ['src/wasm/assembly/**'],
     extends: [typescript.configs.recommendedTypeChecked],
     languageOptions: {parserOptions: {projectService: true}},
   },
   {
     // AssemblyScript has its own type checker, which wants variables initialised; it compares with ==, and has 64-bit literals.
-    files: ['src/kernels/assembly/**/*.ts'],
+    files: ['src/wasm/assembly/**/*.ts'],
     extends: [typescript.configs.recommended],
     rules: {eqeqeq: 'off', 'no-useless-assignment': 'off', 'no-loss-of-precision': 'off'},
   },

@@ -3,7 +3,7 @@ import {once} from 'node:events'
 import {writeFileSync} from 'node:fs'
 
 import {withInput} from '../dist/format/data/input.js'
-import {RowReader} from '../dist/format/data/row-reader.js'
+import {RawReader} from '../dist/format/data/raw-reader.js'
 import {makeRows, toLibsvm} from '../examples/make-data.js'
 import {halfspace, inTurn, measure} from './measure.js'
 import {LIBLINEAR_SOLVERS, OURS, train} from './peers.js'
@@ -16,7 +16,7 @@ export async function* reading(runs) {
   for (const name of LARGE) {
     const read = () =>
       withInput(workload(name), {labels: 'required', training: true}, async (input) => {
-        const reader = await RowReader.create(input.layout)
+        const reader = await RawReader.create(input.layout)
         const started = performance.now()
         for (const piece of input.pieces()) reader.read(piece)
         return {speed: input.bytes / (performance.now() - started) / 1e6}

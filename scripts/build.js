@@ -27,14 +27,14 @@ function readKernelSource(name, folder) {
   return existsSync(path) ? readFileSync(path, 'utf8').replaceAll(/^\/\/ @inline$/gm, '@inline') : null
 }
 
-/** Each folder of src/kernels/assembly with an index.ts is one WebAssembly module. */
+/** Each folder of src/wasm/assembly with an index.ts is one WebAssembly module. */
 async function buildKernels() {
-  const root = 'src/kernels/assembly'
-  mkdirSync('dist/kernels', {recursive: true})
+  const root = 'src/wasm/assembly'
+  mkdirSync('dist/wasm', {recursive: true})
   for (const name of readdirSync(root)) {
     const entry = join(root, name, 'index.ts')
     if (!existsSync(entry)) continue
-    const output = `dist/kernels/${name}.wasm`
+    const output = `dist/wasm/${name}.wasm`
     const changed = Math.max(
       ...[name, ...importedFolders(join(root, name))].map((folder) => newestIn(join(root, folder))),
       modified('scripts/build.js'),

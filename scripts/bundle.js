@@ -97,8 +97,8 @@ async function bundleSparkWorker() {
   const banner = {js: "const require = (await import('node:module')).createRequire(import.meta.url);"}
   await build({...FOR_NODE, format: 'esm', entryPoints, outdir, banner})
   writeFileSync(join(outdir, 'package.json'), '{"type": "module"}\n')
-  for (const name of readdirSync('dist/kernels'))
-    if (name.endsWith('.wasm')) copyFileSync(join('dist/kernels', name), join(outdir, name))
+  for (const name of readdirSync('dist/wasm'))
+    if (name.endsWith('.wasm')) copyFileSync(join('dist/wasm', name), join(outdir, name))
 }
 
 await bundleCommandLine()

@@ -2,7 +2,7 @@ import seedrandom from 'seedrandom'
 
 import {bytesOf} from '../util/arrays.js'
 import type {RowBatch} from '../format/data/types.js'
-import {setLoss} from '../kernels/block.js'
+import {setLoss} from '../wasm/block.js'
 import {LOSS_DEFINITIONS} from '../model/losses.js'
 import type {Loss} from '../model/model.js'
 import type {Vocabulary} from './vocabulary.js'

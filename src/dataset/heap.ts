@@ -1,7 +1,7 @@
 import {DataError} from '../util/errors.js'
 import {dataLimit, outOfMemory} from '../util/machine.js'
-import type {BlockKernel, Pointer} from '../kernels/block.js'
-import {instantiate} from '../kernels/instantiate.js'
+import type {BlockKernel, Pointer} from '../wasm/block.js'
+import {instantiate} from '../wasm/instantiate.js'
 
 export const tooLarge = () =>
   dataLimit() < Infinity

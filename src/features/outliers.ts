@@ -1,6 +1,6 @@
 // The warning for values that stand far from the rest of their column.
 import type {Input} from '../format/data/input.js'
-import {RowReader} from '../format/data/row-reader.js'
+import {RawReader} from '../format/data/raw-reader.js'
 import {describePlaceOf} from '../format/data/tally.js'
 import {placesIn} from '../format/data/text/places.js'
 import type {Layout, Piece, Place, RowBatch} from '../format/data/types.js'
@@ -21,7 +21,7 @@ async function findPlace(layout: Layout, piece: Piece, id: number, {values}: Out
   const places: Place[] = []
   const placeOf = placesIn(piece, 0)
   // A format without lines gives no text, and the row's index as its offset.
-  const batch = (await RowReader.create(layout)).read(piece, (line, offset, kind) => {
+  const batch = (await RawReader.create(layout)).read(piece, (line, offset, kind) => {
     if (typeof kind === 'number') places.push({...placeOf(offset), row: line.length === 0 ? offset + 1 : undefined})
   })
   return batch && places.find((_, row) => values.some(({value}) => value === valueAt(batch, row, id)))

@@ -1,5 +1,5 @@
 // The one place where rows enter training and scoring: a format's reader, followed by the model's pipeline.
-import {RowReader as RawReader} from '../format/data/row-reader.js'
+import {RawReader} from '../format/data/raw-reader.js'
 import type {Tally} from '../format/data/tally.js'
 import type {Layout, Piece, RowBatch} from '../format/data/types.js'
 import {isMap} from '../model/pipeline.js'

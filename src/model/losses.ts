@@ -1,7 +1,7 @@
 export interface LossDefinition {
   /** What the rows' labels are, and what the model predicts. */
   task: 'classification' | 'regression' | 'one-class'
-  /** Which formulas of kernels/assembly/block/losses.ts apply: with r = t − y·w·x, ln(1 + eʳ), or max(0, r), which may be squared. */
+  /** Which formulas of wasm/assembly/block/losses.ts apply: with r = t − y·w·x, ln(1 + eʳ), or max(0, r), which may be squared. */
   form: 'logistic' | 'linear' | 'squared'
   /** The t of those formulas. In regression t is the row's target, and r counts on both sides of 0. */
   margin: number

@@ -1,4 +1,4 @@
-import {instantiate, type Kernel} from '../kernels/instantiate.js'
+import {instantiate, type Kernel} from '../wasm/instantiate.js'
 import type {WeightChunk} from '../model/model.js'
 
 /** The exports of assembly/filter, where each is described. */

@@ -4,7 +4,7 @@ import fc from 'fast-check'
 import seedrandom from 'seedrandom'
 import {HalfspaceError} from '../../dist/util/errors.js'
 import {openInput} from '../../dist/format/data/input.js'
-import {RowReader} from '../../dist/format/data/row-reader.js'
+import {RawReader} from '../../dist/format/data/raw-reader.js'
 import {settleTallies} from '../../dist/format/data/tally.js'
 import {BatchBuffer} from '../../dist/format/data/text/batch-buffer.js'
 import {scratch} from '../support/cli.js'
@@ -45,7 +45,7 @@ describe('the parser', () => {
 
   async function parse(text, {pieceBytes, readers: count, packed}, inputFormat) {
     const input = await openInput(write('data', packed ? gzipSync(text) : text), {labels: 'required', inputFormat}, pieceBytes)
-    const readers = await Promise.all(Array.from({length: count}, () => RowReader.create(input.layout)))
+    const readers = await Promise.all(Array.from({length: count}, () => RawReader.create(input.layout)))
     const rows = []
     for await (const piece of input.pieces()) {
       const reader = readers[piece.index % count]

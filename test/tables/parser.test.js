@@ -6,7 +6,7 @@ import fc from 'fast-check'
 import seedrandom from 'seedrandom'
 import {HalfspaceError} from 'halfspace'
 import {openInput} from '../../dist/format/data/input.js'
-import {RowReader} from '../../dist/format/data/row-reader.js'
+import {RawReader} from '../../dist/format/data/raw-reader.js'
 import {settleTallies} from '../../dist/format/data/tally.js'
 import {fixture, scratch} from '../support/cli.js'
 
@@ -59,7 +59,7 @@ describe('the parsers of tables', () => {
   async function read(content, {pieceBytes, readers: count, packed, general}, options, ids = new Map()) {
     const reading = {labels: 'required', training: true, ...options}
     const input = await openInput(write('data', packed ? gzipSync(content) : content), reading, pieceBytes)
-    const readers = await Promise.all(Array.from({length: count}, () => RowReader.create(input.layout)))
+    const readers = await Promise.all(Array.from({length: count}, () => RawReader.create(input.layout)))
     const rows = []
     for await (const piece of input.pieces()) {
       const reader = readers[piece.index % count]

@@ -8,7 +8,7 @@ import {evaluate, loadModel, predict, split, train, transform} from 'halfspace'
 import {parquetWriteBuffer} from 'hyparquet-writer'
 import {inspect} from '../../dist/api/inspect.js'
 import {openInput, PIECE_BYTES} from '../../dist/format/data/input.js'
-import {RowReader} from '../../dist/format/data/row-reader.js'
+import {RawReader} from '../../dist/format/data/raw-reader.js'
 import {bin, fail, fixture, json, succeed} from '../support/cli.js'
 import {tableScratch} from './support.js'
 
@@ -65,7 +65,7 @@ describe('formats with a record on each line', () => {
         for (let pieceBytes = 1; pieceBytes < 140; pieceBytes += 3) {
           const input = await openInput(data, {labels: 'optional', copying: true}, pieceBytes)
           let count = 0
-          for await (const piece of input.pieces()) count += (await RowReader.create(input.layout)).read(piece).rows
+          for await (const piece of input.pieces()) count += (await RawReader.create(input.layout)).read(piece).rows
           await input.close()
           assert.equal(count, 12, `pieces of ${pieceBytes} bytes`)
         }

@@ -1,6 +1,6 @@
 // The exponents −γ‖x − l‖² between rows and landmarks. With u = √(2γ)·x and v = √(2γ)·l, one is u·v − ‖u‖²/2 − ‖v‖²/2.
 import type {RbfStep} from '../../model/pipeline.js'
-import {padded, type RbfKernel, rbfKernel} from '../../kernels/rbf.js'
+import {padded, type RbfKernel, rbfKernel} from '../../wasm/rbf.js'
 import {DataError} from '../../util/errors.js'
 import {ColumnIndex, type Rows} from './columns.js'
 

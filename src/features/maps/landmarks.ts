@@ -1,5 +1,5 @@
 // Chooses the landmarks of the RBF map: a random sample of distinct rows, which k-means then moves if the rows are dense.
-import {padded} from '../../kernels/rbf.js'
+import {padded} from '../../wasm/rbf.js'
 import type {RowBatch} from '../../format/data/types.js'
 import type {RbfStep} from '../../model/pipeline.js'
 import {scramble} from '../../model/products.js'

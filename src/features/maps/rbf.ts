@@ -1,5 +1,5 @@
 // The kernel exp(−γ‖x − x′‖²) by Nyström's method (Williams and Seeger, 2001): a row becomes one feature per landmark.
-import {padded} from '../../kernels/rbf.js'
+import {padded} from '../../wasm/rbf.js'
 import {MOST_LANDMARKS, type PlanOf, type RbfStep, type ScaleStep} from '../../model/pipeline.js'
 import {DataError} from '../../util/errors.js'
 import type {StepDefinition, Transform} from '../step.js'

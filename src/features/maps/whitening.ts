@@ -2,7 +2,7 @@
 // matrix. Then z·z′ approximates the kernel. Training needs z, but a score w·z is also (U⁻¹w)·k. So a model stores U⁻¹w
 // and no U, and scoring skips the larger of the two matrix products. U follows from the landmarks when it is needed again.
 import {collect} from '../../format/model/chunks.js'
-import {factorPlace, padded} from '../../kernels/rbf.js'
+import {factorPlace, padded} from '../../wasm/rbf.js'
 import {type ModelStream, vectorCount} from '../../model/model.js'
 import {findStep, type Pipeline, type RbfStep} from '../../model/pipeline.js'
 import {DataError} from '../../util/errors.js'

@@ -1,6 +1,6 @@
 import {yieldToEventLoop, type Observer} from '../../util/observer.js'
 import type {Input} from './input.js'
-import {type LineVisitor, RowReader} from './row-reader.js'
+import {type LineVisitor, RawReader} from './raw-reader.js'
 import {type LabelCount, settleTallies} from './tally.js'
 import type {Piece, RowBatch} from './types.js'
 
@@ -18,7 +18,7 @@ export async function* readBatches(
   observer: Observer,
   visitorFor?: (piece: Piece) => LineVisitor,
 ): AsyncIterable<ReadBatch> {
-  const reader = await RowReader.create(input.layout)
+  const reader = await RawReader.create(input.layout)
   for await (const piece of input.pieces()) {
     const batch = reader.read(piece, visitorFor?.(piece))
     if (!batch) break

@@ -4,7 +4,7 @@
 //   the frequent features, which carry most of that conflict, are merged after each; the rest at the end of the pass.
 // - Shrinking: a row whose α is at a bound, well clear of the margin, is left out until the next check of all rows.
 import type {Vector} from '../../dataset/heap.js'
-import {setAscent} from '../../kernels/block.js'
+import {setAscent} from '../../wasm/block.js'
 import type {DualState, Local} from './dual-state.js'
 import {Momentum} from './momentum.js'
 

@@ -2,7 +2,7 @@
 //
 //   average   σ′ = 1,           w and α keep stepsize/K of the round's change
 //   add       σ′ = stepsize·K,  w and α keep stepsize of it (CoCoA+)
-import {setAscent} from '../../kernels/block.js'
+import {setAscent} from '../../wasm/block.js'
 import type {DualState, Local} from './dual-state.js'
 import type {CocoaSettings, Outcome, Schedule} from './schedule.js'
 

@@ -1,7 +1,7 @@
 import {halvesOf} from '../../util/arrays.js'
 import {HalfspaceError} from '../../util/errors.js'
 import {outOfMemory} from '../../util/machine.js'
-import {instantiate, type Kernel} from '../../kernels/instantiate.js'
+import {instantiate, type Kernel} from '../../wasm/instantiate.js'
 import type {WeightChunk} from '../../model/model.js'
 import {layoutOf} from './shard-batch.js'
 import type {FtrlSettings} from './settings.js'

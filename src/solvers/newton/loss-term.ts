@@ -3,7 +3,7 @@
 import type {Block} from '../../dataset/block.js'
 import type {Dataset} from '../../dataset/dataset.js'
 import type {Vector} from '../../dataset/heap.js'
-import type {Sweep} from '../../kernels/block.js'
+import type {Sweep} from '../../wasm/block.js'
 import type {WarmStart} from '../solver.js'
 import {type Shape, usesPanels} from './costs.js'
 

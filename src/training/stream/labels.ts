@@ -1,7 +1,7 @@
 import {DataError} from '../../util/errors.js'
 import {quote} from '../../util/quote.js'
 import type {Input} from '../../format/data/input.js'
-import {RowReader} from '../../format/data/row-reader.js'
+import {RawReader} from '../../format/data/raw-reader.js'
 import {canonicalLabel, compareLabels} from '../../model/labels.js'
 import {orderLabels} from '../classes.js'
 import type {Run} from '../run.js'
@@ -16,7 +16,7 @@ export const choosesPositive = ({options, resumed}: Run) =>
 
 /** Reads until it has met two labels, and gives the one that the other solvers would take as positive. */
 export async function findPositive(input: Input): Promise<string | undefined> {
-  const reader = await RowReader.create(input.layout)
+  const reader = await RawReader.create(input.layout)
   const {labels} = reader.tally
   // Training meets any fault again, and reports it.
   for await (const piece of input.pieces()) if (!reader.read(piece) || labels.length >= 2) break

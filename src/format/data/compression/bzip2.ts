@@ -1,6 +1,6 @@
 // The bzip2 container: streams, each with a header, blocks that start at any bit, and a check of the blocks' checks.
 // The kernel unpacks a block several times faster than the bzip2 program does, so that is never run.
-import {instantiate, type Kernel} from '../../../kernels/instantiate.js'
+import {instantiate, type Kernel} from '../../../wasm/instantiate.js'
 import type {ByteReader, Bytes} from './byte-reader.js'
 
 interface Bzip2Kernel extends Kernel, Record<'input' | 'inputBytes' | 'output' | 'memoryBytes' | 'position', WebAssembly.Global> {

@@ -4,7 +4,7 @@ import {quote} from '../../../util/quote.js'
 import type {Layout} from '../types.js'
 import type {Cell, DecimalMark, Marks} from './types.js'
 
-/** `\N` is the null of MySQL's and PostgreSQL's dumps. kernels/assembly/table/hashing.ts knows the same spellings. */
+/** `\N` is the null of MySQL's and PostgreSQL's dumps. wasm/assembly/table/hashing.ts knows the same spellings. */
 export const isMissing = (text: string) =>
   text.length <= 4 && (/^(|\?|n\/?a|nan|null|none|<na>|#n\/a)$/i.test(text) || text === '\\N')
 

@@ -1,5 +1,5 @@
 // The table kernel's memory: the text of a piece, and the batch that the fast and the general path both add to.
-import {instantiate, type Kernel} from '../../../kernels/instantiate.js'
+import {instantiate, type Kernel} from '../../../wasm/instantiate.js'
 import {FeatureIds, type Schema} from '../../../model/pipeline.js'
 import type {RowBatch} from '../types.js'
 import type {MissingWords} from './missing-words.js'

@@ -1,4 +1,4 @@
-import {instantiate, type Kernel} from '../../../kernels/instantiate.js'
+import {instantiate, type Kernel} from '../../../wasm/instantiate.js'
 import {largestValue, LineError} from '../tokens.js'
 import type {Layout, ParsedRow, RowBatch} from '../types.js'
 

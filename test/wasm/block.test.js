@@ -4,7 +4,7 @@ import assert from 'node:assert/strict'
 import seedrandom from 'seedrandom'
 
 import {Block} from '../../dist/dataset/block.js'
-import {setAscent} from '../../dist/kernels/block.js'
+import {setAscent} from '../../dist/wasm/block.js'
 import {assertClose} from '../support/cli.js'
 import {addTo, dot} from '../support/models.js'
 import {gradientOf, lossOf} from '../support/objective.js'

@@ -7,10 +7,10 @@ import type {Layout, LineVisitor, Piece, RowBatch} from './types.js'
 export type {LineVisitor}
 
 /** Parses pieces of any format, in ascending order, into batches of rows. Any number of readers can share an input. */
-export class RowReader {
-  static async create(layout: Layout): Promise<RowReader> {
+export class RawReader {
+  static async create(layout: Layout): Promise<RawReader> {
     const keeper = new TallyKeeper(layout)
-    return new RowReader(keeper.tally, layout.labelsAs === 'ignored', await FORMATS[layout.format].createReader(layout, keeper))
+    return new RawReader(keeper.tally, layout.labelsAs === 'ignored', await FORMATS[layout.format].createReader(layout, keeper))
   }
 
   private constructor(

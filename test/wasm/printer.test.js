@@ -2,7 +2,7 @@ import assert from 'node:assert/strict'
 
 import seedrandom from 'seedrandom'
 
-import {TablePrinter} from '../../dist/kernels/printer.js'
+import {TablePrinter} from '../../dist/wasm/printer.js'
 
 describe('the printer of weights', () => {
   function assertAsJavaScript(numbers) {

@@ -18,7 +18,7 @@ let threshold: f64 = 0
 let shrinkingThreshold: f64 = Infinity
 let ahead: u32 = 0
 
-/** Sets up `ascend`. `AscentSettings` in kernels/block.ts describes each number. */
+/** Sets up `ascend`. `AscentSettings` in wasm/block.ts describes each number. */
 export function setAscent(sigmaValue: f64, stiffnessValue: f64, soft: f64, shrinking: f64, rowsAhead: u32): void {
   sigma = sigmaValue
   stiffness = stiffnessValue
