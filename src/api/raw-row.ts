@@ -3,7 +3,7 @@ import type {Transform} from '../features/step.js'
 import {createTransform} from '../features/steps.js'
 import {Keys} from '../format/data/records/keys.js'
 import {schemaOf} from '../format/data/tables/describe.js'
-import {marksOf} from '../format/data/tables/notation.js'
+import {readLoneNumber} from '../format/data/tables/numbers.js'
 import {RowEncoder} from '../format/data/tables/row-encoder.js'
 import {TallyKeeper} from '../format/data/tally.js'
 import {LineError} from '../format/data/tokens.js'
@@ -28,7 +28,12 @@ export function cellEncoder(info: ModelInfo, onWarning?: Observer['onWarning']):
   const schema = schemaOf(info)!
   if (schema.namespaces) throw new DataError("the model takes Vowpal Wabbit's rows; give them to `predict` in a file")
   const {ofColumn} = new FeatureIds(schema)
-  const roles = schema.columns.map((column, k) => ({...column, ...marksOf(column.notation), id: ofColumn[k], alone: true}))
+  const roles = schema.columns.map((column, k) => ({
+    ...column,
+    number: column,
+    id: ofColumn[k],
+    literal: column.literal || schema.noDefaultMissing || (schema.ownNull && column.kind !== 'numeric'),
+  }))
   const layout: Layout = {format: 'jsonl', labels: 'optional', pipeline: info.pipeline, table: {roles, schema}}
   const transform = rowTransform(info)
   const keys = new Keys({roles, schema})
@@ -48,6 +53,11 @@ export function cellEncoder(info: ModelInfo, onWarning?: Observer['onWarning']):
         warned = true
         onWarning(doubt)
       }
+      cells.forEach((cell, k) => {
+        if (roles[k].kind !== 'numeric' || typeof cell !== 'string' || encoder.missing?.has(cell, roles[k])) return
+        const value = readLoneNumber(cell.trim(), roles[k])
+        if (Number.isFinite(value)) cells[k] = value
+      })
       encoder.builder.start()
       encoder.add(cells, 0)
     } catch (error) {

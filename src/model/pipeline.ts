@@ -1,11 +1,18 @@
 // What a model knows of the way from a raw row to its features. src/features fits and applies the steps.
 
-export const COLUMN_KINDS = ['numeric', 'categorical', 'text', 'ignored'] as const
+export const COLUMN_KINDS = ['numeric', 'categorical', 'text', 'date', 'tags', 'ignored'] as const
 export type ColumnKind = (typeof COLUMN_KINDS)[number]
 
 /** The ways to write a number besides the plain one, each named by an example. */
 export const NOTATIONS = ['1,000.5', '1000,5', '1.000,5'] as const
 export type Notation = (typeof NOTATIONS)[number]
+
+/** The order of day, month and year in a date that is written with digits alone. */
+export const DATE_ORDERS = ['dmy', 'mdy', 'ymd'] as const
+export type DateOrder = (typeof DATE_ORDERS)[number]
+
+/** The version of the spellings that new models hash. docs/model-formats.md says how those without one differ. */
+export const SPELLING = 2
 
 /** How the numbers of a column were written in training. */
 export interface NumberStyle {
@@ -20,6 +27,10 @@ export interface Column extends NumberStyle {
   kind: ColumnKind
   /** The length of its cells, if they are lists of numbers. */
   size?: number
+  /** That of its dates, if the training rows needed one. */
+  dateOrder?: DateOrder
+  /** Whether it had the likes of NA as a value in training, so that they are values in every format. */
+  literal?: boolean
 }
 
 /** The columns of the training data, in order, without the label. */
@@ -31,11 +42,8 @@ export interface Schema {
   ngrams: number
   /** Whether the rows have Vowpal Wabbit's namespaces in place of columns. */
   namespaces?: boolean
-  /**
-   * Whether hashed names and values are told apart as their format's own tool does. Every new model with such features has
-   * it. One that was saved without it keeps the spellings that docs/model-formats.md lists.
-   */
-  verbatim?: boolean
+  /** How categories and words are spelled before they are hashed. */
+  spelling?: typeof SPELLING
   /** Whether the rows were fastText's, so that a line of bare text is a row too. */
   bareText?: boolean
   /** Whether the rows are read as for a model without a pipeline: by their ids, or by the model's `columns`. */
@@ -47,6 +55,9 @@ export interface Schema {
   target?: NumberStyle
   /** The spellings of `--missing`. */
   missing?: string[]
+  noDefaultMissing?: boolean
+  /** Whether the training data had a null of its own, so that the likes of NA were not missing among categories or text. */
+  ownNull?: boolean
 }
 
 export const NUMBERED: Schema = {columns: [], named: false, ngrams: 1, numbered: true}
@@ -191,7 +202,10 @@ export function mapSettings(pipeline?: Pipeline): Record<string, string | number
 export const LONGEST_NGRAM = 8
 const NAMESPACE_SLOT_BITS = 15
 
-export const isHashed = ({kind}: Column) => kind === 'categorical' || kind === 'text'
+export const isHashed = ({kind}: {kind: string}) => kind === 'categorical' || kind === 'text' || kind === 'tags'
+
+/** Whether a column's features are numbers. A date is one number: the seconds since 1970. */
+export const givesNumbers = ({kind}: {kind: string}) => kind === 'numeric' || kind === 'date'
 
 /**
  * The ids that a reader gives. Numbers count from 1, in the order of their columns. Each categorical or text column, and each
@@ -208,7 +222,7 @@ export class FeatureIds {
   constructor({columns, namespaces}: Schema) {
     let numbers = 0
     this.ofColumn = columns.map((column) => {
-      if (column.kind !== 'numeric') return isHashed(column) ? this.hashed.push(column) : 0
+      if (!givesNumbers(column)) return isHashed(column) ? this.hashed.push(column) : 0
       numbers += column.size ?? 1
       return numbers - (column.size ?? 1) + 1
     })
@@ -229,7 +243,7 @@ export class FeatureIds {
 /** The names of the numbers, in the order of their ids. The items of a list are `name[0]`, `name[1]` and so on. */
 export function numberNames({columns, named}: Schema): string[] {
   return columns.flatMap(({name, kind, size}) => {
-    if (kind !== 'numeric') return []
+    if (!givesNumbers({kind})) return []
     return size === undefined ? (named ? name : `column ${name}`) : Array.from({length: size}, (_, i) => `${name}[${i}]`)
   })
 }
@@ -242,7 +256,7 @@ export const listedNames = (schema: Schema) =>
 
 /** The name of the number with this id. */
 export function numberName(schema: Schema, {ofColumn}: FeatureIds, id: number): string | undefined {
-  const place = schema.columns.findLastIndex(({kind}, k) => kind === 'numeric' && ofColumn[k] <= id)
+  const place = schema.columns.findLastIndex((column, k) => givesNumbers(column) && ofColumn[k] <= id)
   if (place < 0) return undefined
   const column = schema.columns[place]
   return column.size === undefined ? numberNames({...schema, columns: [column]})[0] : `${column.name}[${id - ofColumn[place]}]`

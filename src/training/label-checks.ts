@@ -1,5 +1,5 @@
 // Signs that some labels are not the classes that the user means.
-import {isNumber} from '../format/data/tables/cells.js'
+import {isNumber} from '../format/data/tables/numbers.js'
 import {describePlaceOf, type LabelCount} from '../format/data/tally.js'
 import type {Layout} from '../format/data/types.js'
 import {foldedLabel} from '../model/labels.js'

@@ -16,6 +16,8 @@ export interface DataOptions {
   /** Whether delimited text has a header. Default: detected. */
   header?: 'yes' | 'no'
   encoding?: string
+  /** A workbook's sheet: its name, or its number from 1. */
+  sheet?: string
   /** More spellings of a missing cell: a list, or one text with commas between them. */
   missing?: string | (string | number)[]
 }

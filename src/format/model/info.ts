@@ -2,6 +2,8 @@ import {LOSSES, type ModelInfo, PENALTIES, SCHEMES, vectorCount} from '../../mod
 import {
   type Column,
   COLUMN_KINDS,
+  DATE_ORDERS,
+  SPELLING,
   FeatureIds,
   LONGEST_NGRAM,
   NOTATIONS,
@@ -56,6 +58,8 @@ const COLUMN_TESTS: Record<keyof Column, Test> = {
   name: isText,
   kind: oneOf(COLUMN_KINDS),
   size: optional(isCount),
+  dateOrder: optional(oneOf(DATE_ORDERS)),
+  literal: optional(isFlag),
   ...STYLE_TESTS,
 }
 
@@ -64,13 +68,15 @@ const SCHEMA_TESTS: Record<keyof Schema, Test> = {
   named: isFlag,
   ngrams: (value) => isCount(value) && (value as number) >= 1 && (value as number) <= LONGEST_NGRAM,
   namespaces: optional(isFlag),
-  verbatim: optional(isFlag),
+  spelling: optional(oneOf([SPELLING])),
   bareText: optional(isFlag),
   numbered: optional(isFlag),
   labelName: optional(isText),
   labelIndex: optional(isCount),
   target: optional(shaped(STYLE_TESTS)),
   missing: optional(listOf(isText)),
+  noDefaultMissing: optional(isFlag),
+  ownNull: optional(isFlag),
 }
 
 /** Per step, the tests of its fields, given the step itself and the count of the numbers in a row. */

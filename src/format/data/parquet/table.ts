@@ -63,9 +63,19 @@ function addWholeColumns(encoder: RowEncoder, columns: Cells[], rows: number, la
 
 /** What a column is read for, if it is read. */
 function useOf({kind}: Role, {labelsAs, table}: Layout): Use | undefined {
-  if ((kind === 'categorical' || kind === 'text') && !table!.schema.verbatim) return 'rounded'
+  if ((kind === 'categorical' || kind === 'text') && !table!.schema.spelling) return 'rounded'
   if (kind === 'label') return labelsAs === 'ignored' ? undefined : labelsAs === 'targets' ? 'number' : 'category'
-  return ({numeric: 'number', weight: 'number', categorical: 'category', text: 'text', ignored: undefined} as const)[kind]
+  return (
+    {
+      numeric: 'number',
+      weight: 'number',
+      categorical: 'category',
+      text: 'text',
+      date: 'category',
+      tags: 'category',
+      ignored: undefined,
+    } as const
+  )[kind]
 }
 
 export async function parquetReader(layout: ParquetLayout, keeper: TallyKeeper): Promise<PieceReader> {

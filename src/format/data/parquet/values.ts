@@ -10,7 +10,7 @@ import {clockText, dateText, decimalText, intervalText, timestampText} from './s
 /**
  * What a column is read for. A number is the nearest double, and a kept cell is written as other tools write it. Models store
  * the hashes of categories, so their spellings must never change: 12.5 for a decimal 12.50, and a count of ticks for a time.
- * A model without `verbatim` was trained on rounded cells, which are those of the library.
+ * A model without `spelling` was trained on rounded cells, which are those of the library.
  */
 export type Use = 'number' | 'category' | 'text' | 'kept' | 'rounded'
 

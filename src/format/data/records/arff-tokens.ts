@@ -45,7 +45,7 @@ export function tokensOf(line: string, cut = CUTS.weka): Token[] {
 
 const QUOTED_OR_BLANKS = new RegExp(String.raw`(${CLOSED})|\s+`, 'gs')
 
-/** A line as a model without `verbatim` knew it: several bare blanks were one, and only \n, \r and \t were control characters. */
+/** A line as a model without `spelling` knew it: several bare blanks were one, and only \n, \r and \t were control characters. */
 export const earlierSpelling = (line: string) =>
   line.replaceAll(
     QUOTED_OR_BLANKS,

@@ -32,7 +32,7 @@ async function startOf(sample: InputSample): Promise<string> {
   return head.toString()
 }
 
-const spellingOf = (schema?: Schema) => (schema?.columns.some(isHashed) && !schema.verbatim ? earlierSpelling : String)
+const spellingOf = (schema?: Schema) => (schema?.columns.some(isHashed) && !schema.spelling ? earlierSpelling : String)
 
 function attributesIn(header: string, input: string, options: ReadOptions): Declaration[] {
   const reader = new HeaderReader()
@@ -102,7 +102,7 @@ export const syntax: RecordSyntax = {
     const attributes = layout.attributes as Declaration[]
     const {roles, schema} = layout.table!
     const isVerbatim = (column: number) =>
-      roles[column].kind === 'label' || (roles[column].kind === 'categorical' && schema.verbatim === true)
+      roles[column].kind === 'label' || (roles[column].kind === 'categorical' && schema.spelling !== undefined)
     const parser = new RowParser(attributes, !layout.copying, isVerbatim)
     const spelled = spellingOf(schema)
     let header: HeaderReader | undefined

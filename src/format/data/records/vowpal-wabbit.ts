@@ -1,6 +1,6 @@
 // Vowpal Wabbit's lines: `label importance base 'tag|namespace:weight name:value name …|namespace …`.
 import {isNumericLabel} from '../../../model/labels.js'
-import {FeatureIds, type Schema} from '../../../model/pipeline.js'
+import {FeatureIds, SPELLING, type Schema} from '../../../model/pipeline.js'
 import {DataError, UsageError} from '../../../util/errors.js'
 import {quote} from '../../../util/quote.js'
 import type {Sample} from '../format.js'
@@ -10,7 +10,7 @@ import {largestValue, LineError, parseValue} from '../tokens.js'
 import type {Layout} from '../types.js'
 import type {RecordSyntax} from './record-format.js'
 
-const SCHEMA: Schema = {columns: [], named: true, ngrams: 1, namespaces: true, verbatim: true}
+const SCHEMA: Schema = {columns: [], named: true, ngrams: 1, namespaces: true, spelling: SPELLING}
 const SLOTS = new FeatureIds(SCHEMA).slots
 
 /** The slot of a namespace's features, from 1: its FNV-1a hash. Two namespaces that share one still have their own features. */
@@ -81,7 +81,7 @@ export function canonicalName(name: string): string {
 
 /** Adds the features of a line that starts with a bar. */
 function addFeatures(written: string, builder: RowBuilder, layout: Layout, note: (message: string) => void): void {
-  const {verbatim} = layout.table!.schema
+  const verbatim = layout.table!.schema.spelling !== undefined
   const line = verbatim ? written : normalised(written).replaceAll(/\s/g, ' ')
   const canonical = verbatim ? canonicalName : String
   let [prefix, slot, weight, unnamed] = ['', 0, 1, 0]

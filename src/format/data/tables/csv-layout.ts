@@ -7,7 +7,8 @@ import type {InputSample} from '../format.js'
 import {afterLineEnd} from '../lines.js'
 import {displayName, readStart, type Source} from '../sources.js'
 import type {Layout, ReadOptions} from '../types.js'
-import {folded, isNumber, isWord} from './cells.js'
+import {folded} from './cells.js'
+import {isNumber, isWord} from './numbers.js'
 import {looksWestern, WesternTextError} from './code-page.js'
 import {describeTable} from './describe.js'
 import {type CsvRecord, findPreamble, isComment, isMarkdown, type Preamble, usualWidth} from './header.js'
@@ -46,13 +47,15 @@ function detectDialect(head: Buffer): Dialect {
   }
   const candidates = (stated ? [stated] : [';', '\t', ',', '|'])
     .filter((delimiter) => head.includes(delimiter))
-    .flatMap((delimiter) => (delimiter === '\t' ? [false, true] : [true]).map((spanning) => judge({delimiter, spanning})))
+    .flatMap((delimiter) =>
+      (delimiter === '\t' ? [false, true] : [true]).map((spanning) => judge({delimiter, quote: '"', spanning})),
+    )
   type Candidate = (typeof candidates)[0]
   const findsNumbers = ({records}: Candidate) => 2 * records.filter(({cells}) => cells.some(isNumber)).length > records.length
   const beats = (b: Candidate, a?: Candidate) =>
     b.fit > (a?.fit ?? 0) || (b.fit === a?.fit && findsNumbers(b) && !findsNumbers(a))
   const best = candidates.reduce<Candidate | undefined>((a, b) => (beats(b, a) ? b : a), undefined)
-  const spaced = {delimiter: ' ', spanning: false}
+  const spaced = {delimiter: ' ', quote: '"', spanning: false}
   if (best) {
     const numbersOnly = (cell: string) => cell.split(/\s+/).every(isNumber)
     const mixesBlanks =
@@ -63,7 +66,7 @@ function detectDialect(head: Buffer): Dialect {
   // Without any delimiter, the lines are numbers between blanks, or else a single column.
   const {fit, records} = judge(spaced)
   const hasNumbers = records.filter(({cells}) => 2 * cells.filter(isNumber).length >= cells.length).length >= records.length / 2
-  return fit > 0 && (hasNumbers || fit > 0.9) ? spaced : {delimiter: ',', spanning: true}
+  return fit > 0 && (hasNumbers || fit > 0.9) ? spaced : {delimiter: ',', quote: '"', spanning: true}
 }
 
 /** Names between delimiters, without blanks; or one of the usual names of a column of text. */
@@ -80,7 +83,7 @@ function dialectFor(head: Buffer, {pipeline, modelLabels = [], header, labelColu
   const first = records.at(0)?.cells ?? []
   const isName = (cell: string, name: string) => isWord(cell) && folded(cell) === folded(name)
   const isLone = isName(records.at(0)?.text ?? '', used[0].name) || (first.length === 1 && isName(first[0], used[0].name))
-  if (isLone || (header === 'yes' && first.length === 1)) return {delimiter: '\t', spanning: true}
+  if (isLone || (header === 'yes' && first.length === 1)) return {delimiter: '\t', quote: '"', spanning: true}
 
   const [{kind, notation}] = used
   const hasInCells = (mark: string) =>
@@ -93,7 +96,7 @@ function dialectFor(head: Buffer, {pipeline, modelLabels = [], header, labelColu
   const hasLabel = (cells: string[]) =>
     labels.size > 0 ? cells.some((cell) => labels.has(foldedLabel(canonicalLabel(cell)))) : isNumber(cells[labelIndex])
   const labelled = records.filter(({cells}) => cells.length === 2 && hasLabel(cells))
-  return 2 * labelled.length > records.length ? detected : {delimiter: '\t', spanning: false, bare: true}
+  return 2 * labelled.length > records.length ? detected : {delimiter: '\t', quote: '"', spanning: false, bare: true}
 }
 
 /** The parts whose header has the same names as the first one's, but is not the same line. */

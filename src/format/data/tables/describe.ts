@@ -10,6 +10,7 @@ import {
   MOST_LISTED_NUMBERS,
   numberNames,
   type Schema,
+  SPELLING,
 } from '../../../model/pipeline.js'
 import {sum} from '../../../util/arrays.js'
 import {DataError, UsageError} from '../../../util/errors.js'
@@ -100,9 +101,7 @@ function detectColumns(features: ColumnSample[], given: Map<number, ColumnKind>,
     if (!kind) return detectKind(column)
     return {kind, size: kind === 'numeric' ? detectKind(column).size : undefined}
   })
-  const prepared = Boolean(
-    options.training && (options.prepare || options.auto || findings.some(({kind}) => isHashed({name: '', kind}))),
-  )
+  const prepared = Boolean(options.training && (options.prepare || options.auto || findings.some(({kind}) => isHashed({kind}))))
   const identifiers: string[] = []
   const columns = features.map((column, k): Column => {
     const isOpen = options.training && findings[k].kind === 'numeric' && !findings[k].size && !given.has(column.index)
@@ -227,7 +226,7 @@ export function describeTable(
     ngrams: options.ngrams ?? DEFAULT_NGRAMS,
     labelName: sample.names?.[label],
     labelIndex: label < 0 ? undefined : label,
-    ...(detected!.columns.some(isHashed) && {verbatim: true}),
+    ...(detected!.columns.some(isHashed) && {spelling: SPELLING}),
     ...(wordsOfFlag(options.missing).length > 0 && {missing: wordsOfFlag(options.missing)}),
   }
   const unfit = detected && !options.training && schema.columns.find(isHashed)
@@ -252,7 +251,7 @@ export function describeTable(
     return place < 0 ? {name, kind: 'ignored', id: 0} : {...roleOf(place), name}
   })
   const hasTargets = options.labelsAs === 'targets'
-  setNotation(roles, all, {hasTargets, hasModel: model !== undefined}, remarks)
+  setNotation(roles, all, {hasTargets, hasModel: model !== undefined, training: options.training}, remarks)
   if (detected && options.training) recordNotation(schema, roles, features, hasTargets ? all[label] : undefined)
   if (!model && !options.training && !options.copying) checkAgainstIds(schema, sample, options, remarks)
   const labelTexts = all[label]?.texts ?? []

@@ -1,7 +1,9 @@
 // Finds where the rows of delimited text begin, and the header above them.
 import type {Schema} from '../../../model/pipeline.js'
 import type {ReadOptions} from '../types.js'
-import {amountIn, folded, isDateOrTime, isMissing, isNumber, isWord, quantityIn, withLeadingSign} from './cells.js'
+import {folded, isMissing} from './cells.js'
+import {isDateOrTime} from './dates.js'
+import {amountIn, isNumber, isWord, quantityIn, withLeadingSign} from './numbers.js'
 import {schemaOf} from './describe.js'
 import {isLabelName} from './label-column.js'
 

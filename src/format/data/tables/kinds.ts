@@ -2,23 +2,20 @@
 import {foldedLabel, isNumericLabel} from '../../../model/labels.js'
 import type {ColumnKind} from '../../../model/pipeline.js'
 import {quote} from '../../../util/quote.js'
+import {isMissing, isNested, normalised, textOf, vectorIn} from './cells.js'
+import {isDateOrTime} from './dates.js'
 import {
   amountIn,
-  isDateOrTime,
+  type DecimalMark,
   isFailedNumber,
-  isMissing,
-  isNested,
   isNumber,
   isUnitSign,
-  normalised,
   numberIn,
   quantityIn,
-  textOf,
-  vectorIn,
   withLeadingSign,
-  wordsOf,
-} from './cells.js'
-import type {DecimalMark, Remarks, TableSample} from './types.js'
+} from './numbers.js'
+import type {Remarks, TableSample} from './types.js'
+import {wordsOf} from './words.js'
 
 export interface Finding {
   kind: ColumnKind
@@ -249,6 +246,7 @@ export function detectKind(column: ColumnSample): Finding {
   const {sample, index, texts} = column
   const declared = sample.declared?.[index]
   if (declared === 'date') return DATES
+  if (declared === 'index') return {kind: 'ignored', note: 'is left out, since it is a row index'}
   if (declared === 'string') return wordKind(column)
   if (sample.rows.some((row) => isNested(row[index]))) return nestedKind(column)
   if (column.isRowIndex && (!declared || sample.names)) return {kind: 'ignored', note: 'is left out, since it is a row index'}

@@ -3,17 +3,8 @@ import {isNumericLabel} from '../../../model/labels.js'
 import {quote} from '../../../util/quote.js'
 import {largestValue, LineError, parseLabel, parseTarget, severalLabels} from '../tokens.js'
 import type {Layout} from '../types.js'
-import {
-  isBoolean,
-  isMissing,
-  isNested,
-  isNumber,
-  markFault,
-  numberInColumn,
-  quantityIn,
-  textOf,
-  withLeadingSign,
-} from './cells.js'
+import {isBoolean, isMissing, isNested, textOf} from './cells.js'
+import {decimalMarkOf, notationFault, readNumber} from './numbers.js'
 import type {Cell, Role} from './types.js'
 
 /** Among words, "none" is a usual name for a class. */
@@ -33,7 +24,7 @@ export function labelText(cell: Cell, role: Role | undefined, layout: Layout): s
 /** The label in its usual spelling, or nothing for a row that has none and needs none. */
 export function labelIn(text: string, role: Role | undefined, layout: Layout): string | undefined {
   if (!isMissingLabel(text, !layout.numericLabels)) {
-    const withPoint = role?.mark === ',' && text.includes(',') ? text.replace(',', '.') : text
+    const withPoint = decimalMarkOf(role?.number) === ',' && text.includes(',') ? text.replace(',', '.') : text
     return parseLabel(isNumericLabel(withPoint) ? withPoint : text)
   }
   checkMayLack(text, role, layout)
@@ -45,12 +36,9 @@ export function targetIn(cell: Cell, role: Role | undefined, layout: Layout): nu
   if (typeof cell === 'number' && Math.abs(cell) <= largestValue(layout)) return cell
   const written = labelText(cell, role, layout)
   if (isMissing(written)) return (checkMayLack(written, role, layout), NaN)
-  const amount = role?.unit ? quantityIn(written) : undefined
-  const unit = amount?.unit === role?.unit ? amount?.unit : undefined
-  const text = unit ? amount!.number : role?.accounting || !layout.training ? withLeadingSign(written) : written
-  const value = isBoolean(text) ? NaN : numberInColumn(text, unit, role, layout)
-  if (role && Number.isNaN(value) && !isBoolean(text) && isNumber(text))
-    throw new LineError(`column ${quote(role.name)}: ${markFault(text, role)}`)
+  const value = isBoolean(written) ? NaN : readNumber(written, role?.number)
+  const fault = Number.isNaN(value) && notationFault(written, role?.number)
+  if (fault) throw new LineError(`column ${quote(role?.name ?? '')}: ${fault}`)
   return parseTarget(written, layout, value)
 }
 

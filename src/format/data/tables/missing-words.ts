@@ -2,8 +2,9 @@
 import {isNumericLabel} from '../../../model/labels.js'
 import type {Schema} from '../../../model/pipeline.js'
 import type {DataOptions} from '../types.js'
-import {isNested, normalised, numberInColumn, textOf} from './cells.js'
-import type {Cell, Marks} from './types.js'
+import {isNested, normalised, textOf} from './cells.js'
+import {type NumberFormat, readNumber} from './numbers.js'
+import type {Cell} from './types.js'
 
 /** The words of the flag, each once and in order. */
 export function wordsOfFlag(given: DataOptions['missing'] = []): string[] {
@@ -29,10 +30,12 @@ export class MissingWords {
     this.numbers = new Set(numbers.flatMap((number) => (Number.isSafeInteger(number) ? [number] : [number, Math.fround(number)])))
   }
 
-  has(cell: Cell, marks?: Marks): boolean {
+  has(cell: Cell, format?: NumberFormat): boolean {
     if (typeof cell === 'number' && this.numbers.has(cell)) return true
     if (isNested(cell)) return false
     const text = textOf(cell)
-    return this.words.has(normalised(text)) || (/\d/.test(text) && this.numbers.has(numberInColumn(text, undefined, marks, {})))
+    return (
+      this.words.has(normalised(text)) || (/\d/.test(text) && this.numbers.has(readNumber(text, {notation: format?.notation})))
+    )
   }
 }

@@ -2,9 +2,15 @@
 // A model records this, since a few new rows may not show it: 200.000 is two hundred, or two hundred thousand.
 import type {Notation, NumberStyle, Schema} from '../../../model/pipeline.js'
 import {quote} from '../../../util/quote.js'
-import {hasDecimalPoint, isCurrency, isNumber, isUnitSign, numberIn, numberInColumn} from './cells.js'
 import {type ColumnSample, tell} from './kinds.js'
-import type {Marks, Remarks, Role} from './types.js'
+import {type DecimalMark, hasDecimalPoint, isCurrency, isNumber, isUnitSign, numberIn, readNumber} from './numbers.js'
+import type {Remarks, Role as Reading} from './types.js'
+
+interface Marks {
+  mark?: DecimalMark
+  grouped?: boolean
+}
+type Role = Reading & Marks & NumberStyle & {accounting?: boolean}
 
 /** So many numbers that all have three digits after a comma are hardly fractions. */
 const LEAST_GROUPED = 5
@@ -15,7 +21,7 @@ const MARKS: Record<Notation, Marks> = {
   '1.000,5': {mark: ',', grouped: true},
 }
 
-export const marksOf = (notation?: Notation): Marks => (notation ? MARKS[notation] : {})
+const marksOf = (notation?: Notation): Marks => (notation ? MARKS[notation] : {})
 
 /** Plain numbers with a decimal point have none. */
 function notationOf({mark, grouped}: Role, column: ColumnSample): Notation | undefined {
@@ -72,8 +78,7 @@ function setUnit(role: Role, column: ColumnSample, hasModel: boolean, remarks: R
 
 /** Whether every number can be read as those of the model's column were. */
 function fitsModel({notation}: Role, column: ColumnSample): boolean {
-  const marks = {mark: '.' as const, ...marksOf(notation)}
-  return column.numbers.every((text) => !isNumber(text) || !Number.isNaN(numberInColumn(text, undefined, marks, {})))
+  return column.numbers.every((text) => !isNumber(text) || !Number.isNaN(readNumber(text, {notation: notation ?? '1,000.5'})))
 }
 
 function followModel(role: Role, column: ColumnSample, remarks: Remarks): void {
@@ -82,7 +87,7 @@ function followModel(role: Role, column: ColumnSample, remarks: Remarks): void {
   const example = column.mayGroup(between) && column.numbers.find((text) => text.includes(between))
   const isWritten = column.sample.rows.some((row) => typeof row[column.index] === 'string')
   if (!example || !isWritten || column.numbers.some((text) => /[.,].*[.,]/.test(text))) return
-  const note = `has the likes of ${quote(example)}, which is read as ${numberInColumn(example, undefined, role, {})}, as in training`
+  const note = `has the likes of ${quote(example)}, which is read as ${readNumber(example, {notation: role.notation})}, as in training`
   // Decimal commas go with semicolons, so a file without those may well be written in another way.
   const isDoubtful = role.grouped && !column.sample.decimalCommas
   tell(column, isDoubtful ? {warning: `${note}; if its point is a decimal mark, write ${example}0`} : {note}, remarks)
@@ -91,7 +96,7 @@ function followModel(role: Role, column: ColumnSample, remarks: Remarks): void {
 export function setNotation(
   roles: Role[],
   columns: ColumnSample[],
-  {hasTargets, hasModel}: {hasTargets: boolean; hasModel: boolean},
+  {hasTargets, hasModel, training}: {hasTargets: boolean; hasModel: boolean; training?: boolean},
   remarks: Remarks,
 ): void {
   const numeric = columns.filter(({index}) => ['numeric', 'weight', 'label'].includes(roles[index].kind))
@@ -119,6 +124,12 @@ export function setNotation(
       role.mark = ','
     if (isValue && (hasCommas || column.sample.decimalCommas) && !hasPoints) settlePoints(role, column, hasCommas, remarks)
     if (isValue || role.kind === 'weight') settleCommas(role, column, hasPoints, remarks)
+  }
+  for (const column of numeric) {
+    const role = roles[column.index]
+    const open = column.sample.decimalCommas ? 'either' : undefined
+    const notation = role.mark === ',' ? (role.grouped ? '1.000,5' : '1000,5') : role.mark ? '1,000.5' : open
+    role.number = {notation, unit: role.unit, accounting: role.accounting || !training}
   }
 }
 

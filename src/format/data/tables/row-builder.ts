@@ -3,6 +3,7 @@ import {instantiate, type Kernel} from '../../../wasm/instantiate.js'
 import {FeatureIds, type Schema} from '../../../model/pipeline.js'
 import type {RowBatch} from '../types.js'
 import type {MissingWords} from './missing-words.js'
+import {decimalMarkOf} from './numbers.js'
 import type {Dialect, Role} from './types.js'
 
 interface TableKernel extends Kernel {
@@ -87,7 +88,8 @@ export class RowBuilder {
     const at = this.allocate(16 * roles.length)
     const plan = new Int32Array(this.bytes.buffer, at, 4 * roles.length)
     for (let column = roles.length - 1, run = 0; column >= 0; column--) {
-      const {kind, id, mark = '.'} = roles[column]
+      const {kind, id, number} = roles[column]
+      const mark = decimalMarkOf(number)
       const next = roles.at(column + 1)
       // A run does not look at its cells one by one, as `--missing` needs.
       const runs = !this.missing && (kind === 'categorical' || (kind === 'numeric' && mark === '.'))

@@ -4,28 +4,13 @@ import {quote, shellWord} from '../../../util/quote.js'
 import type {TallyKeeper} from '../tally.js'
 import {largestValue, LineError} from '../tokens.js'
 import type {Layout, Place, RowBatch} from '../types.js'
-import {
-  isAscii,
-  isCurrency,
-  isFailedNumber,
-  isMissing,
-  isNested,
-  isNumber,
-  isUnitSign,
-  markFault,
-  normalised,
-  numberIn,
-  numberInColumn,
-  quantityIn,
-  textOf,
-  vectorIn,
-  withLeadingSign,
-  wordsOf,
-} from './cells.js'
+import {isAscii, isMissing, isNested, normalised, textOf, vectorIn} from './cells.js'
 import {labelIn, labelText, targetIn} from './label-cell.js'
 import {MissingWords} from './missing-words.js'
+import {decimalMarkOf, isFailedNumber, notationFault, numberIn, readNumber, withLeadingSign} from './numbers.js'
 import {RowBuilder} from './row-builder.js'
 import type {Cell, Role, TableLayout} from './types.js'
+import {wordsOf} from './words.js'
 
 export const ZEROED_MISSING = 'missing cells are read as 0'
 const ACCOUNTING_SIGNS = 'numbers in brackets, or with a minus sign after them, are read as negative'
@@ -136,7 +121,7 @@ export class RowEncoder {
 
   /** Empties a cell that `--missing` lists. */
   private unlessMissing(role: Role, cell: Cell): Cell {
-    if (!this.missing?.has(cell, role)) return cell
+    if (!this.missing?.has(cell, role.number)) return cell
     const isClass = role.kind === 'label' && this.layout.labelsAs !== 'targets'
     if ((isClass || role.kind === 'weight') && [-1, 0, 1].includes(numberIn(textOf(cell)))) {
       this.keeper.note(`--missing does not apply to ${isClass ? 'the classes -1, 0 and 1' : 'the weights 0 and 1'}`)
@@ -180,21 +165,12 @@ export class RowEncoder {
       if (!this.keepsMissing) this.keeper.note(ZEROED_MISSING)
       return this.keepsMissing ? NaN : 0
     }
-    const amount = role.unit || !this.layout.training ? quantityIn(written) : undefined
-    const unit = amount && this.accepts(role, amount.unit) ? amount.unit : undefined
-    const mayBeSigned = role.accounting || !this.layout.training || /[.,]/.test(written)
-    const text = unit ? amount!.number : mayBeSigned ? withLeadingSign(written) : written
-    if (!unit && text !== written) this.keeper.note(ACCOUNTING_SIGNS)
-    let value = numberInColumn(text, unit, role, this.layout)
-    if (Number.isNaN(value) && role.alone) value = numberInColumn(text, unit, undefined, this.layout)
-    if (!Number.isFinite(value)) throw this.notNumber(role, text)
-    if (Math.abs(value) > this.largest) throw cellFault(role, `${quote(text)} is too large to train on; expected at most 3.4e38`)
+    const value = readNumber(written, role.number)
+    if (!Number.isFinite(value)) throw this.notNumber(role, written)
+    if (Math.abs(value) > this.largest)
+      throw cellFault(role, `${quote(written)} is too large to train on; expected at most 3.4e38`)
+    if (value < 0 && withLeadingSign(written) !== written) this.keeper.note(ACCOUNTING_SIGNS)
     return value
-  }
-
-  /** A few rows for a model may not show their column's unit, and a currency's sign changes no value. */
-  private accepts(role: Role, unit: string): boolean {
-    return unit === role.unit || (role.alone ? isUnitSign(unit) : !role.unit && isCurrency(unit))
   }
 
   private notNumber(role: Role, text: string): LineError {
@@ -204,14 +180,14 @@ export class RowEncoder {
         role,
         `expected a finite number, found ${quote(text)}; --missing=${shellWord(text)} reads such cells as missing`,
       )
-    if (!isNumber(text))
-      return cellFault(role, `expected a finite number, found ${quote(text)}`, this.layout.training ? '--categorical' : undefined)
-    return cellFault(role, markFault(text, role))
+    const fault = notationFault(text, role.number)
+    if (fault) return cellFault(role, fault)
+    return cellFault(role, `expected a finite number, found ${quote(text)}`, this.layout.training ? '--categorical' : undefined)
   }
 
   private weightIn(role: Role, cell: Cell): number {
     const text = textOf(cell)
-    const weight = numberIn(text, role.mark)
+    const weight = numberIn(text, decimalMarkOf(role.number))
     if (weight >= 0 && weight <= this.largest) return weight
     throw cellFault(role, `--weight-column needs a finite weight of 0 or more, found ${quote(text)}`)
   }

@@ -1,29 +1,25 @@
-import type {ColumnKind, NumberStyle, Schema} from '../../../model/pipeline.js'
+import type {ColumnKind, DateOrder, Schema} from '../../../model/pipeline.js'
+import type {NumberFormat} from './numbers.js'
 
 /** What a cell can hold: text, or in a typed format also a number, a boolean, a date, a list or a Spark vector. */
 export type Cell = unknown
 
-export type DecimalMark = '.' | ','
-
-/** How the numbers of a column are written, where its first rows or the model show it. */
-export interface Marks {
-  mark?: DecimalMark
-  /** Whether they have points between their thousands, as 1.234,5 shows. */
-  grouped?: boolean
-}
-
-/** What one column of an input is for. Its `notation` is that of the model's column. */
-export interface Role extends Marks, NumberStyle {
+/** What one column of an input is for, and how its cells are read. */
+export interface Role {
   name: string
   kind: ColumnKind | 'label' | 'weight'
   /** The id of its first number, or its slot. */
   id: number
   /** The length of its lists. */
   size?: number
-  /** Whether the first rows have negative numbers as accounts write them, such as (3.50). */
-  accounting?: boolean
-  /** Whether a cell comes alone, so that no other rows show its unit or its marks. */
-  alone?: boolean
+  /** Of a numeric column, a label or a weight. */
+  number?: NumberFormat
+  /** Of a date. Without one, a date whose day and month cannot be told apart is a fault. */
+  dateOrder?: DateOrder
+  /** Whether the likes of NA are values, so that only a null, an empty cell and the words of `--missing` are missing. */
+  literal?: boolean
+  /** Of a label: whether its classes are kept as they are written, so that 01 and 1 are two. */
+  asWritten?: boolean
 }
 
 /** How the cells of an input become features, whatever its format. */
@@ -39,6 +35,8 @@ export interface TableLayout {
 export interface Dialect {
   /** Between cells; a space stands for any run of blanks. */
   delimiter: string
+  /** Around cells. It is empty if no character is special. */
+  quote: string
   /** Whether a quoted cell may span lines. If not, a quote that does not pair is part of its cell. */
   spanning: boolean
   /** Whether each line is the one cell of a row, with no header, titles or comments. */
@@ -56,6 +54,9 @@ export interface CsvLayout extends Dialect {
   parts?: Record<string, {preamble: string[]; order: number[]}>
 }
 
+/** A kind; `string`, which is any kind but numeric; or `index`, which names the rows and is no feature. */
+export type Declared = ColumnKind | 'string' | 'index'
+
 /** The start of a table, from which its label and the kinds of its columns are worked out. */
 export interface TableSample {
   /** What messages call the input. */
@@ -68,8 +69,12 @@ export interface TableSample {
   leading: number
   /** The share of the input's rows that these are, roughly. */
   share: number
-  /** The kinds that the format declares. `string` is any kind but numeric. */
-  declared?: (ColumnKind | 'string' | 'date' | undefined)[]
+  /** What the format declares of each column. */
+  declared?: (Declared | undefined)[]
+  /** Whether the format has a null of its own, so that text such as NA is a value. */
+  ownNull?: boolean
+  /** The sheet of a workbook. */
+  sheet?: string
   /** The label's column, where the format fixes a default. */
   label?: number
   /** Whether the numbers are mostly zeros that are not written out. */
