@@ -22,6 +22,18 @@ export interface LabelCount {
 export interface Fault {
   place: Place
   message: string
+  /** The index of a numeric column, if the fault is a cell that does not fit its kind or its notation. */
+  column?: number
+}
+
+/** A cell that does not fit the kind or the notation of its numeric column. `column` is an index into the table's roles. */
+export class CellError extends DataError {
+  constructor(
+    message: string,
+    readonly column: number,
+  ) {
+    super(message)
+  }
 }
 
 export interface Tally {
@@ -86,8 +98,8 @@ export class TallyKeeper {
     if (!this.tally.notes.includes(message)) this.tally.notes.push(message)
   }
 
-  fail(place: Place, message: string): void {
-    this.tally.fault ??= {place, message}
+  fail(place: Place, {message, column}: LineError): void {
+    this.tally.fault ??= column === undefined ? {place, message} : {place, message, column}
   }
 
   warn(place: Place, message: string): void {
@@ -131,7 +143,8 @@ export function settleTallies(tallies: Tally[], layout: Layout): Tally {
   const misfit = labels.findIndex((_, index) => labelFault(labels, index, layout))
   if (misfit >= 0) faults.unshift({place: labels[misfit].first, message: labelFault(labels, misfit, layout)!})
   const [first] = faults.sort((a, b) => comparePlaces(a.place, b.place))
-  if (first) throw new DataError(describeFault(first))
+  if (first)
+    throw first.column === undefined ? new DataError(describeFault(first)) : new CellError(describeFault(first), first.column)
   return {
     rows: tallies.reduce((sum, tally) => sum + tally.rows, 0),
     labels,

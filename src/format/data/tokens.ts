@@ -4,7 +4,15 @@ import {quote} from '../../util/quote.js'
 import type {ReadOptions} from './types.js'
 
 /** A fault in one line. The reader adds the file and the line number. */
-export class LineError extends Error {}
+export class LineError extends Error {
+  /** `column` is the index of a numeric column, if the fault is a cell that does not fit its kind or its notation. */
+  constructor(
+    message: string,
+    readonly column?: number,
+  ) {
+    super(message)
+  }
+}
 
 /** Training keeps values as float32. */
 const LARGEST_FLOAT32 = 3.4028234663852886e38

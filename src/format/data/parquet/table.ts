@@ -113,7 +113,7 @@ export async function parquetReader(layout: ParquetLayout, keeper: TallyKeeper):
       }
     } catch (error) {
       if (!(error instanceof LineError)) throw error
-      keeper.fail(encoder.placeOf(at.row), error.message)
+      keeper.fail(encoder.placeOf(at.row), error)
       return undefined
     }
     return finish()

@@ -99,7 +99,7 @@ export function recordReader(syntax: RecordSyntax, layout: Layout, keeper: Tally
       if (overflows) throw new LineError(LINE_TOO_LONG)
     } catch (error) {
       if (!(error instanceof LineError)) throw error
-      keeper.fail(encoder.placeOf(at), error.message)
+      keeper.fail(encoder.placeOf(at), error)
       return undefined
     }
     return encoder.finish()

@@ -66,7 +66,7 @@ export class CsvReader {
       if (overflows) throw new LineError(LINE_TOO_LONG)
     } catch (error) {
       if (!(error instanceof LineError)) throw error
-      this.keeper.fail(encoder.placeOf(at), error.message)
+      this.keeper.fail(encoder.placeOf(at), error)
       return undefined
     }
     return encoder.finish()

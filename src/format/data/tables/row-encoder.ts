@@ -166,7 +166,11 @@ export class RowEncoder {
       return this.keepsMissing ? NaN : 0
     }
     const value = readNumber(written, role.number)
-    if (!Number.isFinite(value)) throw this.notNumber(role, written)
+    if (!Number.isFinite(value))
+      throw new LineError(
+        this.notNumber(role, written).message,
+        role.size === undefined ? this.table.roles.indexOf(role) : undefined,
+      )
     if (Math.abs(value) > this.largest)
       throw cellFault(role, `${quote(written)} is too large to train on; expected at most 3.4e38`)
     if (value < 0 && withLeadingSign(written) !== written) this.keeper.note(ACCOUNTING_SIGNS)

@@ -64,7 +64,7 @@ class LineReader {
       if (overflows) throw new LineError(LINE_TOO_LONG)
     } catch (error) {
       if (!(error instanceof LineError)) throw error
-      this.keeper.fail(this.placeOf(at), error.message)
+      this.keeper.fail(this.placeOf(at), error)
       return undefined
     }
     if (buffer.hasRepeats) this.keeper.note('an id occurs twice in a row; its values are summed')
