@@ -2,9 +2,10 @@
 import {RowReader} from '../features/row-reader.js'
 import type {Input} from '../format/data/input.js'
 import type {Layout, Piece} from '../format/data/types.js'
+import {type Column, isHashed} from '../model/pipeline.js'
 import {taskOf} from '../model/tasks.js'
 import {onlyValidates, searchesC, type SolverOptions} from '../training/options/options.js'
-import {resolveSettings} from '../training/options/settings.js'
+import {resolveSettings, type Settings} from '../training/options/settings.js'
 import {areUsualLabels} from '../training/stream/labels.js'
 import {attempt} from '../util/errors.js'
 import {flagOf} from '../util/ranges.js'
@@ -30,7 +31,7 @@ export function withAutoChoices<Given extends Options>(given: Given): Given {
     // Accuracy moves in steps, and so picks C less surely than a smooth measure does.
     if (options.searchC) choose({metric: options.loss === 'logistic' ? 'logLoss' : taskOf(options).metrics[0]})
   }
-  return {...options}
+  return options
 }
 
 /** Whether the first sparse rows have values that are not already of about unit size, as counts and measurements are not. */
@@ -44,32 +45,38 @@ async function needsScaling(input: Input): Promise<boolean> {
   return false
 }
 
+/** Whether a cell gives many hashed features, as text does. */
+const isLikeText = (column: Column) => isHashed(column) && column.kind !== 'categorical'
+
 /** Where the search for C starts. A prepared column adds about 1 to a row's squared length, so smaller values learn little. */
 function firstC({table}: Layout): number {
   const columns = table?.schema.columns.filter(({kind}) => kind !== 'ignored') ?? []
-  if (columns.length > 0 && columns.every(({kind}) => kind === 'text')) return 4
+  if (columns.length > 0 && columns.every(isLikeText)) return 4
   const width = columns.reduce((sum, {size = 1}) => sum + size, 0)
   return 2 ** -Math.ceil(Math.log2(8 * (width || 16)))
 }
 
 /** The choices that depend on the input: an intercept for prepared columns; and under `--auto`, a first C and a scale for sparse rows. */
-export async function choicesFor(input: Input, options: Options, given: Options): Promise<Options> {
+export async function choicesFor(
+  input: Input,
+  {stated, options, settings}: {stated: Options; options: Options; settings: Settings},
+): Promise<Options> {
   const {table, prepared, pipeline} = input.layout
   const choices: Options = {}
   const task = taskOf(options)
   if ((prepared || pipeline?.steps.length) && options.bias === undefined && !task.bias) choices.bias = 1
   const takesFreeBias = () =>
-    given.bias === undefined &&
+    stated.bias === undefined &&
     options.s === undefined &&
     attempt(() => resolveSettings({...options, ...choices, freeBias: true}))
   // A penalty on the intercept would pull every prediction towards 0, however far from it the targets lie.
   if (task.learnsFrom === 'targets' && takesFreeBias()) choices.freeBias = true
   if (!options.auto) return choices
   // A regression's first C depends on the size of its targets, which is known once they are loaded.
-  const choosesC = searchesC(options) && given.c === undefined && task.learnsFrom === 'classes'
-  if (choosesC && resolveSettings(options).solver !== 'sgd') choices.c = firstC(input.layout)
+  const choosesC = searchesC(options) && stated.c === undefined && task.learnsFrom === 'classes'
+  if (choosesC && settings.solver !== 'sgd') choices.c = firstC(input.layout)
   // Text and sparse rows do best at a large C, where the penalty on the bias hardly counts, and a free one takes longer.
-  const isDense = prepared?.centred && table?.schema.columns.every(({kind}) => kind !== 'text')
+  const isDense = prepared?.centred && table && !table.schema.columns.some(isLikeText)
   if (isDense && takesFreeBias()) choices.freeBias = true
   if (!table && options.scale === undefined && options.resume === undefined && (await needsScaling(input)))
     choices.scale = 'maxabs'
@@ -79,15 +86,14 @@ export async function choicesFor(input: Input, options: Options, given: Options)
 /** The words that take the place of `--auto`. */
 export function autoFlags(
   given: Options,
-  chosen: Options,
-  {prepared, table}: Layout,
+  {chosen, settings, layout: {prepared, table}}: {chosen: Options; settings: Settings; layout: Layout},
   {classes, bestC}: {classes: string[]; bestC?: number},
 ): string[] {
   const {loss, bias, freeBias, scale} = chosen
   const multiclass = classes.length > 2 ? chosen.multiclass : undefined
   const prepare =
     prepared && table?.schema.columns.every(({kind}) => kind === 'numeric' || kind === 'ignored') && !table.schema.namespaces
-  const needsPositive = resolveSettings(chosen).solver === 'ftrl' && chosen.resume === undefined && !areUsualLabels(classes)
+  const needsPositive = settings.solver === 'ftrl' && chosen.resume === undefined && !areUsualLabels(classes)
   const choices = {loss, multiclass, bias, freeBias, c: bestC, scale, prepare, positiveLabel: needsPositive && classes[1]}
   const flags = Object.entries(choices).flatMap(([name, value]) => {
     if (!value || given[name as keyof Options] !== undefined) return []

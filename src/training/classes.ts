@@ -1,4 +1,4 @@
-import {DataError, UsageError} from '../util/errors.js'
+import {ClassCountError, DataError, UsageError} from '../util/errors.js'
 import {quote} from '../util/quote.js'
 import {canonicalLabel, compareLabels} from '../model/labels.js'
 import type {ModelInfo} from '../model/model.js'
@@ -15,7 +15,7 @@ export function absentLabels(found: string[], saved?: ModelInfo): string[] {
 /** The labels as a model lists them: sorted, but with the positive one of two last. */
 export function orderLabels(found: string[], input: string, positiveLabel?: string): string[] {
   if (found.length === 0) throw new DataError(`${input} has no rows`)
-  if (found.length === 1) throw new DataError(`${input} has only one class, ${quote(found[0])}; training needs two or more`)
+  if (found.length === 1) throw new ClassCountError(`${input} has only one class, ${quote(found[0])}; training needs two or more`)
   const labels = found.toSorted(compareLabels)
   if (positiveLabel === undefined) return labels
   if (labels.length > 2) throw new UsageError(`--positive-label needs two classes, but ${input} has ${labels.length}`)

@@ -71,14 +71,12 @@ async function fitInOnePass(pool: WorkerPool<FittingJob>, input: Input, plans: S
   return combiners.flatMap((combiner) => combiner.finish())
 }
 
-/** Moves the steps of the input's layout from `unfitted` to its pipeline. */
-export async function fitPipeline(pool: WorkerPool<FittingJob>, input: Input, observer: Observer): Promise<void> {
-  const {layout} = input
-  while (layout.unfitted?.length) {
-    const {STEPS} = await import('../features/steps.js')
-    const later = layout.unfitted.findIndex(({step}, k) => k > 0 && STEPS[step].readsEarlierSteps)
-    const count = later < 0 ? layout.unfitted.length : later
-    layout.pipeline!.steps.push(...(await fitInOnePass(pool, input, layout.unfitted.slice(0, count), observer)))
-    layout.unfitted = layout.unfitted.slice(count)
-  }
+/** The input's layout after one more pass, in which as many steps as can be fitted together move from `unfitted` to its pipeline. */
+export async function fitNextSteps(pool: WorkerPool<FittingJob>, input: Input, observer: Observer): Promise<Layout> {
+  const {STEPS} = await import('../features/steps.js')
+  const {pipeline, unfitted = []} = input.layout
+  const later = unfitted.findIndex(({step}, k) => k > 0 && STEPS[step].readsEarlierSteps)
+  const count = later < 0 ? unfitted.length : later
+  const steps = [...pipeline!.steps, ...(await fitInOnePass(pool, input, unfitted.slice(0, count), observer))]
+  return {...input.layout, pipeline: {...pipeline!, steps}, unfitted: unfitted.slice(count)}
 }

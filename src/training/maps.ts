@@ -1,6 +1,8 @@
 // What --kernel and --cross change in a run: the steps to fit, the place of --scale, and the model that is saved.
 import {foldWhitening, unfoldWhitening} from '../features/maps/whitening.js'
-import {findStep, mapSettings, type MapPlan, NUMBERED, type Step, type StepPlan} from '../model/pipeline.js'
+import type {Layout} from '../format/data/types.js'
+import type {ModelInfo} from '../model/model.js'
+import {mapSettings, type MapPlan, NUMBERED, type Step, type StepPlan} from '../model/pipeline.js'
 import {taskOf} from '../model/tasks.js'
 import {UsageError} from '../util/errors.js'
 import {dataLimit, memoryLimit, usableCores} from '../util/machine.js'
@@ -16,7 +18,7 @@ const MEMORY_SHARE = 0.8
 
 const crossesOf = ({cross = []}: SolverOptions) => [cross].flat()
 
-function plansOf({options, input: {layout}}: Run, settings: Settings): StepPlan[] {
+function plansOf(layout: Layout, options: SolverOptions, settings: Settings): StepPlan[] {
   const {kernel, gamma, components = KERNEL_DEFAULTS.components, degree = KERNEL_DEFAULTS.degree, workers, master} = options
   const streams = settings.solver === 'ftrl'
   const common: MapPlan = {
@@ -43,18 +45,18 @@ function withoutFitting(plan: StepPlan): Step | undefined {
   return plan.step === 'cross' ? {step: 'cross', names: plan.names, pairs: plan.pairs} : undefined
 }
 
-function addSteps(run: Run, settings: Settings): void {
-  const {layout} = run.input
-  const unfitted = [...(layout.unfitted ?? []), ...plansOf(run, settings)]
+/** The layout with the steps of the maps, after those that it has. */
+export function withMapSteps(layout: Layout, options: SolverOptions, settings: Settings): Layout {
+  const unfitted = [...(layout.unfitted ?? []), ...plansOf(layout, options, settings)]
   const ready = unfitted.flatMap((plan) => withoutFitting(plan) ?? [])
-  layout.pipeline ??= {schema: NUMBERED, steps: []}
-  if (ready.length === unfitted.length) layout.pipeline.steps.push(...ready)
-  else layout.unfitted = unfitted
+  const {pipeline = {schema: NUMBERED, steps: []}} = layout
+  if (ready.length < unfitted.length) return {...layout, pipeline, unfitted}
+  return {...layout, pipeline: {...pipeline, steps: [...pipeline.steps, ...ready]}}
 }
 
 /** A resumed model keeps its map, so the flags may only repeat it. */
-function checkResumed({options, resumed}: Run): void {
-  const saved = mapSettings(resumed!.info.pipeline)
+export function checkResumedMaps(options: SolverOptions, {pipeline}: ModelInfo): void {
+  const saved = mapSettings(pipeline)
   const {kernel, gamma, degree, components, scale} = options
   const cross = crossesOf(options).join() || undefined
   // With few distinct rows, a map has fewer components than were asked for.
@@ -66,20 +68,18 @@ function checkResumed({options, resumed}: Run): void {
   }
 }
 
-/** The run with its maps planned. `--scale` then comes before them, so the solver no longer sees it. */
-export async function withMaps(run: Run, settings: Settings): Promise<Run> {
-  const {options, observer, input} = run
-  let {resumed} = run
-  if (resumed) checkResumed(run)
-  else addSteps(run, settings)
-  if (resumed && findStep(resumed.info.pipeline!, 'rbf')) {
-    resumed = await unfoldWhitening(resumed, observer)
-    input.layout.pipeline = resumed.info.pipeline
-  }
-  return {
-    ...run,
-    options: {...options, scale: undefined, bias: options.bias ?? (taskOf(settings).bias ? undefined : 1)},
-    resumed,
-    save: async (model) => run.save(findStep(model.info.pipeline!, 'rbf') ? await foldWhitening(model, observer) : model),
-  }
+/** `--scale` comes before the maps, so the solver no longer sees it. Mapped rows get an intercept by default. */
+export const optionsAfterMaps = (options: SolverOptions): SolverOptions => ({
+  ...options,
+  scale: undefined,
+  bias: options.bias ?? (taskOf(options).bias ? undefined : 1),
+})
+
+/** An RBF map is trained on whitened features, and stored without the whitening. This converts the resumed and the saved model. */
+export async function withWhitening(run: Run): Promise<Run> {
+  const {observer, input} = run
+  const save: Run['save'] = async (model) => run.save(await foldWhitening(model, observer))
+  if (!run.resumed) return {...run, save}
+  const resumed = await unfoldWhitening(run.resumed, observer)
+  return {...run, save, resumed, input: {...input, layout: {...input.layout, pipeline: resumed.info.pipeline}}}
 }

@@ -8,7 +8,7 @@ import type {Observer} from '../util/observer.js'
 import {type WorkerPool, withPool} from '../workers/pool.js'
 import {defaultWorkers} from './default-workers.js'
 import {Checkpoint, type CheckpointFile} from './checkpoint.js'
-import {fitPipeline, withFitting} from './fitting.js'
+import {fitNextSteps, withFitting} from './fitting.js'
 import {liblinearInfo} from './options/liblinear.js'
 import type {SolverOptions} from './options/options.js'
 import type {RunResult} from './result.js'
@@ -26,8 +26,8 @@ export interface Run {
   /** Hears of the gap, or else the loss, of a solve, some milliseconds ago. */
   record?: (series: string, value: number, ago: number) => void
   /** Refuses a model that the chosen format cannot hold. */
-  check(outline: Pick<ModelInfo, 'labels' | 'scheme'>): void
-  save(model: ModelStream): Promise<void>
+  check: (outline: Pick<ModelInfo, 'labels' | 'scheme' | 'pipeline'>) => void
+  save: (model: ModelStream) => Promise<void>
 }
 
 /** The value of the constant feature. As in LIBLINEAR, a negative one means none. */
@@ -77,18 +77,21 @@ export function openCheckpoint(run: Run, settings: Settings, usualBlocks: number
   return Checkpoint.open(run.checkpointFile, {...settingsOf(run, settings), ...others}, usualBlocks, run.observer)
 }
 
-interface Plan {
+interface Needs {
   /** By default, start no more workers than this. */
   mostWorkers?: number
   /** Whether the work reads the input more than once. */
   rereads?: boolean
 }
 
-/** Runs `work` on the run's workers, and again on new ones if one is lost. It gets the input, and the workers to report. */
+/**
+ * Runs `work` on the run's workers, and again on new ones if one is lost. It gets the input with its pipeline fitted, which
+ * takes the place of the run's own, and the number of workers to report.
+ */
 export async function onWorkers<Job extends object>(
   job: JobDefinition<Job>,
   run: Run,
-  {mostWorkers = Infinity, rereads: workRereads = false}: Plan,
+  {mostWorkers = Infinity, rereads: workRereads = false}: Needs,
   work: (pool: WorkerPool<Job>, input: Input, workers: number) => Promise<RunResult>,
 ): Promise<RunResult> {
   const {options, observer} = run
@@ -102,13 +105,15 @@ export async function onWorkers<Job extends object>(
   // The first reading must continue from what has been read ahead.
   let readings = 0
   const pieces = () => (rewinder ?? (readings++ === 0 ? input : run.input)).pieces()
+  // What has been fitted outlasts the loss of a worker.
+  let {layout} = input
   try {
     return await withPool(
       withFitting(job),
       {...options, workers, observer, canRetry: () => rewinder?.whole ?? true},
       async (pool) => {
-        await fitPipeline(pool, {...input, pieces}, observer)
-        return work(pool, {...input, pieces}, workers === 0 ? 0 : pool.size)
+        while (layout.unfitted?.length) layout = await fitNextSteps(pool, {...input, layout, pieces}, observer)
+        return work(pool, {...input, layout, pieces}, workers === 0 ? 0 : pool.size)
       },
     )
   } finally {

@@ -16,6 +16,9 @@ export class DataError extends HalfspaceError {
   override name = 'DataError'
 }
 
+/** Too few or too many classes to train on. In a table, the wrong column may have been taken for the label. */
+export class ClassCountError extends DataError {}
+
 /** A model that cannot be read, or cannot be written in the format asked for. */
 export class ModelError extends HalfspaceError {
   override name = 'ModelError'

@@ -1,5 +1,6 @@
-import {string} from '../../training/options/option.js'
+import {type OptionsOf, string} from '../../training/options/option.js'
 import {trainingOptions} from '../../training/options/options.js'
+import type {Observer} from '../../util/observer.js'
 import {data} from './arguments.js'
 import {clusterOptions} from './cluster.js'
 import {columnOptions} from './columns.js'
@@ -17,3 +18,5 @@ export const trainOptions = {
   ...clusterOptions,
   ...outputOptions,
 }
+
+export interface TrainOptions extends OptionsOf<typeof trainOptions>, Observer {}

@@ -140,11 +140,12 @@ async function prepare(given: Run, pool: WorkerPool<MemoryJob>, input: Input, se
   return {loaded, found, index: holdsOut ? index : undefined, facts: {rows: tally.rows, classes: info.labels, ...numbering}}
 }
 
-export function trainInMemory(run: Run, given: MemorySettings): Promise<RunResult> {
+export function trainInMemory(planned: Run, given: MemorySettings): Promise<RunResult> {
   const started = performance.now()
-  const copies = countCopies(run)
-  const placed = copies > 0 ? {...run, options: {...run.options, workers: copies}} : run
-  return onWorkers(memoryJob, placed, {mostWorkers: run.options.blocks}, async (whole, input, workers) => {
+  const copies = countCopies(planned)
+  const placed = copies > 0 ? {...planned, options: {...planned.options, workers: copies}} : planned
+  return onWorkers(memoryJob, placed, {mostWorkers: planned.options.blocks}, async (whole, input, workers) => {
+    const run = {...planned, input}
     const ranks = [...Array(copies).keys()]
     if (copies > 0) await whole.all('workAlone')
     const pool = copies > 0 ? whole.asOne(ranks) : whole

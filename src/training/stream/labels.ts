@@ -1,4 +1,4 @@
-import {DataError} from '../../util/errors.js'
+import {ClassCountError, DataError} from '../../util/errors.js'
 import {quote} from '../../util/quote.js'
 import type {Input} from '../../format/data/input.js'
 import {RawReader} from '../../format/data/raw-reader.js'
@@ -61,7 +61,7 @@ export class StreamLabels {
   settle(found: string[]): string[] {
     const {saved, run} = this
     const fault = this.fault(found)
-    if (fault) throw new DataError(fault)
+    if (fault) throw found.length > 2 ? new ClassCountError(fault) : new DataError(fault)
     if (!saved || found.length === 0) return orderLabels(found, run.input.name, this.positive)
     const alias = found.find((label) => !saved.includes(label))
     if (alias !== undefined) run.observer.onNote?.(`the data's label ${alias} is matched with the model's ${saved[0]}`)

@@ -210,15 +210,16 @@ async function crossValidate(run: Run, learner: Learner, checkpoint: Checkpoint,
   return folds.judge(heldOut)
 }
 
-export function trainStreaming(run: Run, settings: StreamSettings): Promise<RunResult> {
-  const {options} = run
+export function trainStreaming(planned: Run, settings: StreamSettings): Promise<RunResult> {
+  const {options} = planned
   const started = performance.now()
   // Each id's state lies in one shard, so many distinct ids are no reason for fewer workers.
-  const {bytes} = run.input
+  const {bytes} = planned.input
   const chosen = options.workers ?? (bytes === undefined || options.master !== undefined ? undefined : workersFor(bytes))
-  const placed = {...run, options: {...options, workers: chosen}}
-  const rereads = settings.epochs > 1 || needsScan(run) || choosesPositive(run)
+  const placed = {...planned, options: {...options, workers: chosen}}
+  const rereads = settings.epochs > 1 || needsScan(planned) || choosesPositive(planned)
   return onWorkers(streamJob, placed, {rereads}, async (pool, input, workers) => {
+    const run = {...planned, input}
     const labels = new StreamLabels(run, choosesPositive(run) ? await findPositive(input) : options.positiveLabel)
     const checkpoint = await openCheckpoint(run, settings, settings.batchSize === 1 ? 1 : pool.firstSize)
     const shards = checkpoint.blocks
