@@ -6,9 +6,17 @@ import type {OptionTable} from '../training/options/option.js'
 import {longFlagsWithOneDash, optionsFrom} from './flags.js'
 import {Reporter, warningLine} from './reporter.js'
 
+/** What `-h` shows of a command whose help is too long to read through. It must fit 24 lines of 80 columns. */
+export interface ShortHelp<Table = OptionTable> {
+  examples: string[]
+  /** A line for each option that most people need. */
+  options: {[Name in keyof Table]?: string}
+}
+
 /** What all commands share: `--json`, `-q`, and where results, progress and errors go. */
 export abstract class BaseCommand extends Command {
   static override examples: {description: string; command: string}[]
+  static shortHelp?: ShortHelp
 
   static override baseFlags = {
     json: Flags.boolean({summary: 'Print the result as one JSON object.', helpGroup: 'OUTPUT'}),

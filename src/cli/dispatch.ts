@@ -47,7 +47,8 @@ async function runCommand(name: keyof typeof commands, argv: string[]): Promise<
   const {default: command} = await commands[name]()
   if (asksForHelp(argv)) {
     const {commandHelp} = await import('./help.js')
-    process.stdout.write(`${await commandHelp(name, command, withoutDiscovery())}\n`)
+    const short = !beforeDoubleDash(argv).includes('--help')
+    process.stdout.write(`${await commandHelp(name, command, withoutDiscovery(), short)}\n`)
     return
   }
   try {
@@ -60,7 +61,7 @@ async function runCommand(name: keyof typeof commands, argv: string[]): Promise<
 export async function dispatch(argv: string[]): Promise<unknown> {
   settings.enableAutoTranspile = false
   const startsWithHelp = argv[0] === 'help' || (HELP_FLAGS.includes(argv[0]) && isCommand(argv[1]))
-  const [name = '--help', ...rest] = startsWithHelp ? [...argv.slice(1), '--help'] : argv
+  const [name = '--help', ...rest] = startsWithHelp ? [...argv.slice(1), argv[0] === '-h' ? '-h' : '--help'] : argv
   if (isCommand(name)) return runCommand(name, rest)
   if (name === '--version') return run([name], withoutDiscovery())
   if (OCLIF_WORDS.includes(name.split(':')[0])) return (await import('./discovery.js')).runWithDiscovery([name, ...rest], root)

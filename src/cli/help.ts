@@ -1,6 +1,7 @@
-// The help of one command: its common jobs and flags first, and then the other flags by topic.
+// The help of one command. In full, it has the common jobs and flags first, and then the other flags by topic.
 import {Config, Help, type Interfaces} from '@oclif/core'
-import type {BaseCommand} from './base-command.js'
+import {kebabCase} from '../util/ranges.js'
+import type {BaseCommand, ShortHelp} from './base-command.js'
 
 type Flag = Interfaces.FlagInput[string]
 type Row = [string, string | undefined]
@@ -17,26 +18,49 @@ function flagRow(name: string, flag: Flag): Row {
   return [`${names} NAME`, `${flag.options.slice(0, -1).join(', ')} or ${flag.options.at(-1)}. ${summary}`]
 }
 
-export async function commandHelp(id: string, command: typeof BaseCommand, options: Interfaces.Options): Promise<string> {
-  const formatter = new Help(await Config.load(options))
-  const args = Object.entries(command.args)
-  const words = args.map(([name, {required}]) => (required ? name.toUpperCase() : `[${name.toUpperCase()}]`))
-  const usage = command.usage ?? [id, ...words, '[FLAGS]'].join(' ')
+type Command = typeof BaseCommand
 
+const allFlags = (command: Command): Interfaces.FlagInput => ({...command.flags, ...command.baseFlags})
+
+/** The lines are not wrapped, so that they can be copied. */
+const examplesSection = (formatter: Help, lines: string[]) =>
+  [formatter.section('EXAMPLES', '').trimEnd(), ...lines.map((line) => `  ${line}`)].join('\n')
+
+function fullSections(formatter: Help, command: Command): string[] {
   const groups = new Map<string | undefined, Row[]>([[undefined, []]])
-  for (const [name, flag] of Object.entries<Flag>({...command.flags, ...command.baseFlags}))
+  for (const [name, flag] of Object.entries<Flag>(allFlags(command)))
     groups.set(flag.helpGroup, [...(groups.get(flag.helpGroup) ?? []), flagRow(name, flag)])
+  const examples = command.examples.flatMap((example) => [`# ${example.description}`, example.command])
+  const args = Object.entries(command.args).map(([name, {description}]): Row => [name.toUpperCase(), description])
+  return [
+    examplesSection(formatter, examples),
+    formatter.section('ARGUMENTS', args),
+    ...[...groups].map(([topic = 'COMMON', rows]) => formatter.section(`${topic} FLAGS`, rows)),
+  ]
+}
 
-  // The examples are not wrapped, so that they can be copied.
-  const examples = command.examples.flatMap((example) => [`  # ${example.description}`, `  ${example.command}`])
+function shortSections(formatter: Help, id: string, command: Command, {examples, options}: ShortHelp): string[] {
+  const rows = Object.entries(options).map(([option, text]): Row => {
+    const name = kebabCase(option)
+    return [flagRow(name, allFlags(command)[name])[0], text]
+  })
+  return [
+    examplesSection(formatter, examples),
+    formatter.section('MAIN FLAGS', rows),
+    `Run "halfspace ${id} --help" for all flags and more examples.`,
+  ]
+}
+
+/** With `short`, a command that has a short help gives that. */
+export async function commandHelp(id: string, command: Command, options: Interfaces.Options, short: boolean): Promise<string> {
+  const formatter = new Help(await Config.load(options))
+  const words = Object.entries(command.args).map(([name, {required}]) =>
+    required ? name.toUpperCase() : `[${name.toUpperCase()}]`,
+  )
+  const usage = command.usage ?? [id, ...words, '[FLAGS]'].join(' ')
   return [
     command.summary,
     formatter.section('USAGE', `halfspace ${String(usage)}`),
-    [formatter.section('EXAMPLES', '').trimEnd(), ...examples].join('\n'),
-    formatter.section(
-      'ARGUMENTS',
-      args.map(([name, {description}]): Row => [name.toUpperCase(), description]),
-    ),
-    ...[...groups].map(([topic = 'COMMON', rows]) => formatter.section(`${topic} FLAGS`, rows)),
+    ...(short && command.shortHelp ? shortSections(formatter, id, command, command.shortHelp) : fullSections(formatter, command)),
   ].join('\n\n')
 }

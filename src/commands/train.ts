@@ -1,7 +1,7 @@
 import {basename} from 'node:path'
 import type {TrainResult} from '../api/train-result.js'
 import {trainOptions} from '../api/options/train.js'
-import {BaseCommand} from '../cli/base-command.js'
+import {BaseCommand, type ShortHelp} from '../cli/base-command.js'
 import {argumentsOf, flagsOf} from '../cli/flags.js'
 import {withLiblinearSpellings} from '../cli/liblinear-spellings.js'
 import {table} from '../cli/text.js'
@@ -68,6 +68,25 @@ export default class Train extends BaseCommand {
       command: 'cat today.libsvm | halfspace train - ctr.model --solver ftrl --resume ctr.model',
     },
   ]
+
+  static override shortHelp: ShortHelp<typeof trainOptions> = {
+    examples: [
+      'halfspace train news.libsvm news.model --loss logistic',
+      'halfspace train titanic.csv titanic.model --label-column Survived --auto',
+    ],
+    options: {
+      auto: 'Choose the loss, intercept and C, and prepare columns.',
+      labelColumn: 'The column of a table to predict: a name or a number.',
+      ignore: 'Columns to leave out, between commas.',
+      loss: 'hinge (SVM, default), logistic, squared (regression), …',
+      c: 'A larger C regularises less. Default: 1.',
+      searchC: 'Choose C by cross-validation, then train with it.',
+      bias: 'Fit an intercept, as with -B 1.',
+      classWeight: 'Weights for the classes, or "balanced".',
+      folds: 'Cross-validate on K folds, and write no model.',
+      workers: 'Child processes. Default: up to one per core.',
+    },
+  }
 
   static override args = argumentsOf(trainOptions)
   static override flags = flagsOf(trainOptions)

@@ -23,6 +23,20 @@ describe('finding a command', () => {
       assert.equal(succeed(args.split(' ')).stdout, stdout)
   })
 
+  it('fits the short help of train on one screen, and leaves the rest to --help', () => {
+    const {stdout} = succeed(['train', '-h'])
+    const lines = stdout.trimEnd().split('\n')
+    assert.ok(lines.length <= 24, `${lines.length} lines`)
+    for (const line of lines) assert.ok(line.length <= 80, line)
+    assert.match(stdout, /train DATA \[MODEL\][^]*^ {2}halfspace train .* --auto$[^]*^ {2}--label-column COL [^]*train --help/m)
+    for (const args of ['-h train', 'train data -h']) assert.equal(succeed(args.split(' ')).stdout, stdout)
+
+    const full = succeed(['train', '--help']).stdout
+    assert.match(full, /FTRL FLAGS/)
+    for (const [label] of stdout.matchAll(/^ {2}-.*? {2}/gm)) assert.ok(full.includes(label), label)
+    for (const args of ['help train', 'train -h --help']) assert.equal(succeed(args.split(' ')).stdout, full)
+  })
+
   it('gives its version', () => {
     const {version} = JSON.parse(readFileSync(new URL('../../package.json', import.meta.url), 'utf8'))
     assert.equal(succeed(['--version']).stdout.split(' ')[0], `halfspace/${version}`)
