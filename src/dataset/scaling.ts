@@ -1,4 +1,4 @@
-// Rescales the features in place. Nothing is centred, so rows stay sparse and the scale folds into the weights.
+// Rescales the features in place. Nothing is centred, so rows stay sparse and the weights can absorb the scale.
 import {allCombine} from '../transport/collectives.js'
 import type {Transport} from '../transport/transport.js'
 import type {Dataset} from './dataset.js'

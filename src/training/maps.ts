@@ -1,5 +1,5 @@
 // What --kernel and --cross change in a run: the steps to fit, the place of --scale, and the model that is saved.
-import {foldWhitening, unfoldWhitening} from '../features/maps/whitening.js'
+import {absorbWhitening, restoreWhitening} from '../features/maps/whitening.js'
 import type {Layout} from '../format/data/types.js'
 import type {ModelInfo} from '../model/model.js'
 import {mapSettings, type MapPlan, NUMBERED, type Step, type StepPlan} from '../model/pipeline.js'
@@ -78,8 +78,8 @@ export const optionsAfterMaps = (options: SolverOptions): SolverOptions => ({
 /** An RBF map is trained on whitened features, and stored without the whitening. This converts the resumed and the saved model. */
 export async function withWhitening(run: Run): Promise<Run> {
   const {observer, input} = run
-  const save: Run['save'] = async (model) => run.save(await foldWhitening(model, observer))
+  const save: Run['save'] = async (model) => run.save(await absorbWhitening(model, observer))
   if (!run.resumed) return {...run, save}
-  const resumed = await unfoldWhitening(run.resumed, observer)
+  const resumed = await restoreWhitening(run.resumed, observer)
   return {...run, save, resumed, input: {...input, layout: {...input.layout, pipeline: resumed.info.pipeline}}}
 }

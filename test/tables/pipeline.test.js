@@ -119,7 +119,7 @@ describe('the stored pipeline', () => {
     assert.deepEqual((await predictOn(csv, {scores: true})).predictions, expected)
   })
 
-  it('is folded into an export if it only scales numbers, and is refused with the way out if not', async () => {
+  it('is absorbed by the weights of an export if it only scales numbers, and is refused with the way out if not', async () => {
     const numbers = toCsv(
       guests.map(({returned, price, guest_id}) => ({label: Number(returned === 'yes'), price, n: guest_id % 7})),
     )

@@ -68,7 +68,7 @@ async function withWeights(
 }
 
 /** A model fresh from training, as it is stored: w becomes U⁻¹w. */
-export function foldWhitening(model: ModelStream, observer: Observer): Promise<ModelStream> {
+export function absorbWhitening(model: ModelStream, observer: Observer): Promise<ModelStream> {
   const pipeline = model.info.pipeline!
   const {factor, ...step} = findStep(pipeline, 'rbf') as Required<RbfStep>
   const stored = withRbf(pipeline, () => step)
@@ -82,7 +82,7 @@ export function foldWhitening(model: ModelStream, observer: Observer): Promise<M
 }
 
 /** The reverse, to train further. */
-export function unfoldWhitening(model: ModelStream, observer: Observer): Promise<ModelStream> {
+export function restoreWhitening(model: ModelStream, observer: Observer): Promise<ModelStream> {
   const pipeline = whitened(model.info.pipeline!)
   const factor = findStep(pipeline, 'rbf')!.factor!
   return withWeights(model, pipeline, observer, (weights, vectors, count) => {

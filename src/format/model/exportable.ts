@@ -5,7 +5,7 @@ import type {Pipeline} from '../../model/pipeline.js'
 import type {Observer} from '../../util/observer.js'
 import {checkRanges, ranges} from '../../util/ranges.js'
 import {MAX_WIDTH} from './dense.js'
-import {unfoldablePart} from './folding.js'
+import {unabsorbablePart} from './absorb.js'
 import {isLiblinearLabel} from './liblinear/solvers.js'
 import {quote} from '../../util/quote.js'
 import {MODEL_FORMATS, type ModelFormat} from './names.js'
@@ -69,12 +69,12 @@ function angelObstacle(format: ModelFormat, known: Outline): string | undefined 
 /** An ONNX graph expresses any scheme, and standardises numbers and fills in missing ones itself. */
 function onnxObstacle({schema, steps}: Pipeline): string | undefined {
   const others = steps.filter(({step}) => step !== 'standardise')
-  return unfoldablePart({schema, steps: others}) ?? (steps.length > 1 ? 'more than one step' : undefined)
+  return unabsorbablePart({schema, steps: others}) ?? (steps.length > 1 ? 'more than one step' : undefined)
 }
 
 function obstacle(format: ModelFormat, known: Outline): string | undefined {
   const {scheme, labels, pipeline} = known
-  const part = pipeline && (format === 'onnx' ? onnxObstacle : unfoldablePart)(pipeline)
+  const part = pipeline && (format === 'onnx' ? onnxObstacle : unabsorbablePart)(pipeline)
   if (part)
     return `cannot hold ${part}. Use --format native; or write the rows as LibSVM text with \`halfspace transform\`, and train on those`
   if (format === 'onnx') return undefined
@@ -102,7 +102,7 @@ export function checkExportable(format: ModelFormat, known: Outline): void {
 }
 
 function reportThreshold({threshold, loss}: ModelInfo, {onNote, onWarning}: Observer): void {
-  const message = `the threshold ${threshold} is folded into the bias: labels stay the same, and scores move by ${-threshold}`
+  const message = `the threshold ${threshold} is moved into the bias: labels stay the same, and scores move by ${-threshold}`
   if (loss === 'logistic') onWarning?.(`${message}, so the exported model gives other probabilities`)
   else onNote?.(message)
 }

@@ -9,7 +9,7 @@ import {chunksToSave} from './chunks.js'
 import {detectFormat} from './detect.js'
 import {checkExportable, checkFormatOptions, reportChanges} from './exportable.js'
 import {HEAD_BYTES, listFolder, ModelFile} from './file.js'
-import {foldPipeline} from './folding.js'
+import {absorbPipeline} from './absorb.js'
 import {invalidField} from './info.js'
 import type {ModelFormat} from './names.js'
 import {checkReplaceable as checkSparkFolder} from './spark/folder.js'
@@ -96,7 +96,7 @@ async function write(path: string, given: ModelStream, options: SaveOptions): Pr
   const {format} = options
   const writer = WRITERS[format]
   checkExportable(format, {pipeline: given.info.pipeline})
-  const model = given.info.pipeline && !writer.keepsPipeline ? await foldPipeline(given, options) : given
+  const model = given.info.pipeline && !writer.keepsPipeline ? await absorbPipeline(given, options) : given
   checkExportable(format, {ftrl: undefined, ...model.info})
   if (writer.checkFolder) checkModelOutput(path, format, [])
   const info = writer.keepsState ? model.info : {...model.info, ftrl: undefined}

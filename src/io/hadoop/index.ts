@@ -23,7 +23,7 @@ function create({pipes, onWait, conf = []}: HadoopOptions): FileSystem {
   const outputs = new HadoopOutputs(client)
   return {
     blockBytes: 128 * 2 ** 20,
-    // `path.join` would fold the two slashes of a URL.
+    // `path.join` would collapse the two slashes of a URL.
     join: (folder, ...names) => names.reduce((path, name) => `${path.replace(/\/$/, '')}/${name}`, folder),
     status(path) {
       const {isFolder, size} = client.status(path)

@@ -61,16 +61,16 @@ describe('LIBLINEAR models', () => {
     assert.equal(await exported(saved), text('L2R_LR', [3, 1, 2], 1, -1, ['30 10 20']))
   })
 
-  it('folds a threshold into the bias, and warns where probabilities change', async () => {
-    const folded = async (info, heard) =>
+  it('moves a threshold into the bias, and warns where probabilities change', async () => {
+    const savedBias = async (info, heard) =>
       (await roundTrip(path('out'), model([[1, 1]], {threshold: 3, ...info}), 'liblinear', heard)).info.bias
     const heard = listener()
-    assert.deepEqual(await folded({}, heard), {value: 1, weights: [-3]})
-    assert.deepEqual(await folded({bias: {value: 2, weights: [5]}}), {value: 2, weights: [3.5]})
-    assert.deepEqual(await folded({bias: {value: 0, weights: [5]}}), {value: 1, weights: [-3]})
-    assert.match(heard.notes, /folded into the bias/)
+    assert.deepEqual(await savedBias({}, heard), {value: 1, weights: [-3]})
+    assert.deepEqual(await savedBias({bias: {value: 2, weights: [5]}}), {value: 2, weights: [3.5]})
+    assert.deepEqual(await savedBias({bias: {value: 0, weights: [5]}}), {value: 1, weights: [-3]})
+    assert.match(heard.notes, /moved into the bias/)
     assert.equal(heard.warnings, '')
-    await folded({loss: 'logistic'}, heard)
+    await savedBias({loss: 'logistic'}, heard)
     assert.match(heard.warnings, /other probabilities/)
   })
 

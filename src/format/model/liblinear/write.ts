@@ -26,12 +26,12 @@ function columnsOf(info: ModelInfo, solverType: string, order: string[]): number
 function biasOf({bias, scheme, threshold}: ModelInfo): ModelInfo['bias'] {
   const shift = scheme === 'binary' ? threshold : 0
   if (shift === 0 && (!bias || bias.value >= 0)) return bias
-  const folded =
+  const shifted =
     bias && bias.value > 0
       ? {value: bias.value, weights: bias.weights.map((weight) => weight - shift / bias.value)}
       : {value: 1, weights: bias?.weights.map((weight) => weight * bias.value - shift) ?? [-shift]}
-  if (folded.weights.every(Number.isFinite)) return folded
-  throw new ModelError(`the threshold ${threshold} is too large to fold into LIBLINEAR's bias. Use --format native`)
+  if (shifted.weights.every(Number.isFinite)) return shifted
+  throw new ModelError(`the threshold ${threshold} is too large to move into LIBLINEAR's bias. Use --format native`)
 }
 
 /** A file without classes still says that it has two. A one-class model has no bias, but subtracts rho from its scores. */

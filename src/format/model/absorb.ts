@@ -1,4 +1,4 @@
-// A pipeline that only centres and scales numbers is itself linear, so it can be folded into the weights for other formats.
+// A pipeline that only centres and scales numbers is itself linear, so the weights can absorb it for other formats.
 import {addCentring, inOwnUnits} from '../../model/feature-names.js'
 import {type ModelStream, vectorCount} from '../../model/model.js'
 import {FeatureIds, isMap, listedNames, type Pipeline} from '../../model/pipeline.js'
@@ -6,8 +6,8 @@ import type {Observer} from '../../util/observer.js'
 import {shellWord} from '../../util/quote.js'
 import {collect} from './chunks.js'
 
-/** What keeps a pipeline from being folded, if anything. */
-export function unfoldablePart({schema, steps}: Pipeline): string | undefined {
+/** The part of a pipeline that weights cannot absorb, if any. */
+export function unabsorbablePart({schema, steps}: Pipeline): string | undefined {
   const map = steps.findLast(isMap)
   if (map) return map.step === 'cross' ? 'the products of --cross' : `the map of --kernel ${map.step}`
   if (new FeatureIds(schema).slots > 1) return 'the names of categorical or text features'
@@ -17,7 +17,7 @@ export function unfoldablePart({schema, steps}: Pipeline): string | undefined {
 }
 
 /** The same scores from the numbers as they are written. */
-export async function foldPipeline(stream: ModelStream, observer: Observer): Promise<ModelStream> {
+export async function absorbPipeline(stream: ModelStream, observer: Observer): Promise<ModelStream> {
   const {pipeline, bias, ...info} = stream.info
   const {schema} = pipeline!
   if (schema.missing)
