@@ -136,7 +136,7 @@ export async function split(options: SplitOptions): Promise<SplitResult<unknown>
     {...pickDataOptions(options), labels: stratify ? 'required' : 'optional', labelsAs, copying: true},
     options,
     async (input) => {
-      const copier = await FORMATS[input.layout.format].createCopier?.()
+      const copier = await FORMATS[input.layout.format].createCopier?.(input, outputs)
       if (copier && likeSpark)
         throw new UsageError(`--sampler ${options.sampler} needs lines of text, and ${input.name} is ${input.layout.format}`)
       checkOutputs(outputs, input.files)

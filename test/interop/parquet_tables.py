@@ -268,3 +268,27 @@ def write_fixtures(folder):
     pq.write_table(small.drop_columns("x").append_column("features", each(vector, VECTOR)), path("long-vectors"))
     query = "select i % 2 as label, i + 0.5::double as x, to_months(i::int) + to_milliseconds(1500) as wait from range(40) t(i)"
     duckdb.sql(f"copy ({query}) to '{path('interval')}'")
+    write_declared(folder)
+
+
+def write_declared(folder):
+    """The fixtures whose footers declare more than Parquet's own types do."""
+    path = lambda name: os.path.join(folder, f"{name}.parquet")
+    rows = np.arange(40)
+    frame = pd.DataFrame(
+        {
+            "label": (rows % 3 == 1).astype(int),
+            "shop": pd.Categorical(10 + 10 * (rows % 3)),
+            "size": pd.Categorical([str(10 + 10 * (k % 4)) for k in rows]),
+            "price": [f"{k}.25" for k in rows],
+            "branch": [f"{k % 12:02}" for k in rows],
+            "country": [["NA", "DE", None][k % 5 % 3] for k in rows],
+        },
+        index=pd.Index(7 * rows % 11, name="customer"),
+    )
+    frame.to_parquet(path("declared"), compression="zstd", write_statistics=False)
+    waits = pd.DataFrame({"label": (rows % 5 > 2).astype(int), "wait": pd.to_timedelta(rows % 7, unit="s")})
+    for unit in ("s", "ms", "us", "ns"):
+        table = pa.table({"label": waits.label, "wait": pa.array(waits.wait).cast(pa.duration(unit))})
+        pq.write_table(table, path(f"duration-{unit}"), write_statistics=False)
+    waits.astype({"wait": "timedelta64[ns]"}).to_parquet(path("duration-fastparquet"), engine="fastparquet")

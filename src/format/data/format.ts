@@ -56,5 +56,5 @@ export interface Format {
   /** Runs in each worker. */
   createReader(layout: Layout, keeper: TallyKeeper): Promise<PieceReader>
   /** For `split`, if a row cannot be copied as the text of its lines. */
-  createCopier?(): Promise<RowCopier>
+  createCopier?(input: {layout: Layout}, outputs: string[]): Promise<RowCopier>
 }

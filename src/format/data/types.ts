@@ -31,6 +31,8 @@ export interface ColumnOptions {
   numeric?: ColumnList
   categorical?: ColumnList
   text?: ColumnList
+  date?: ColumnList
+  tags?: ColumnList
   weightColumn?: string
   ngrams?: number
   /** Prepare the columns even if all are numeric. */

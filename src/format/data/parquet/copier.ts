@@ -1,5 +1,6 @@
 // Copies rows of Parquet files into new ones. The stored values of each leaf pass through with their levels, and the schema as it
-// is written, so no type is ever interpreted. A row group of the input gives one of each part.
+// is written, so no type is ever interpreted. A row group of the input gives one of each part. The keys of
+// folders become columns.
 import {joined, word} from '../../../util/arrays.js'
 import {DataError} from '../../../util/errors.js'
 import {quote} from '../../../util/quote.js'
@@ -9,7 +10,9 @@ import {type Choice, ChunkWriter} from './chunk-writer.js'
 import {ParquetFile} from './file.js'
 import {categoricalColumns, entriesFor} from './frames.js'
 import {type Libraries, loadLibraries} from './libraries.js'
-import type {PageReader} from './pages.js'
+import type {Page, PageReader} from './pages.js'
+import {type Partition, partitionCells} from './partitions.js'
+import type {ParquetLayout} from './sample.js'
 import {type Field, leavesOf} from './schema.js'
 import {type Encoders, loadEncoders, type Struct} from './thrift.js'
 
@@ -68,6 +71,17 @@ function copyChunk(pages: PageReader, leaf: Field, partOfRow: Uint32Array, write
   if (row + 1 < partOfRow.length) throw new Error('a column has too few rows')
 }
 
+/** The chunk of a column that has the same cell in each of its rows. */
+function constantChunk(encoders: Encoders, {name, type}: Partition, cell: string | number | null, rows: number): ChunkWriter {
+  const leaf: Field = {element: {name, type}, path: [name], children: [], definition: 1, repetition: 0}
+  const [writer, entries, zeros] = [new ChunkWriter(encoders, leaf, false), [...Array(rows).keys()], new Uint32Array(rows)]
+  const stored = (value: string | number): Page['values'] =>
+    typeof value === 'string' ? [Buffer.from(value)] : type === 'INT64' ? BigInt64Array.of(BigInt(value)) : Float64Array.of(value)
+  if (cell === null) writer.add({count: rows, definitions: zeros, values: []}, {entries, values: []})
+  else writer.add({count: rows, values: stored(cell), indices: zeros}, {entries, values: entries})
+  return writer
+}
+
 class ParquetCopier implements RowCopier {
   private readonly parts: Part[] = []
   /** The first file that has rows, whose schema the parts get. */
@@ -79,6 +93,7 @@ class ParquetCopier implements RowCopier {
   constructor(
     private readonly libraries: Libraries,
     private readonly encoders: Encoders,
+    private readonly partitions: Partition[],
   ) {}
 
   async copy(piece: Piece, rowsOfParts: number[][]): Promise<Uint8Array[]> {
@@ -100,10 +115,13 @@ class ParquetCopier implements RowCopier {
     const {encoders, first} = this
     if (!first) return Promise.resolve(new Uint8Array(0))
     const part = this.parts[index]
-    const entries = entriesFor(first.metadata, part.rows)?.map(({key, value}) => ({field_1: key, field_2: value}))
+    const entries = entriesFor(first.metadata, part.rows, this.partitions)?.map(({key, value}) => ({
+      field_1: key,
+      field_2: value,
+    }))
     const footer = encoders.struct({
       field_1: 1,
-      field_2: encoders.schemaIn(first.footer),
+      field_2: encoders.schemaIn(first.footer, this.partitions),
       field_3: BigInt(part.rows),
       field_4: part.groups,
       field_5: entries?.length ? entries : undefined,
@@ -136,8 +154,15 @@ class ParquetCopier implements RowCopier {
       file.guarded(leaf, () => copyChunk(file.pagesOf(leaf, group), leaf, this.partOfRow, writers))
       for (const part of filled) this.parts[part].addChunk(writers[part])
     }
-    for (const part of filled) this.parts[part].endGroup(counts[part])
+    const cells = partitionCells(file.path, this.partitions)
+    for (const part of filled) {
+      this.partitions.forEach((column, k) =>
+        this.parts[part].addChunk(constantChunk(this.encoders, column, cells[k], counts[part])),
+      )
+      this.parts[part].endGroup(counts[part])
+    }
   }
 }
 
-export const parquetCopier = async (): Promise<RowCopier> => new ParquetCopier(await loadLibraries(), await loadEncoders())
+export const parquetCopier = async ({partitions = []}: ParquetLayout): Promise<RowCopier> =>
+  new ParquetCopier(await loadLibraries(), await loadEncoders(), partitions)

@@ -4,6 +4,7 @@ import {fileSystemOf, readBytes} from '../../../io/file-systems.js'
 import {DataError, HalfspaceError, reasonOf} from '../../../util/errors.js'
 import {quote} from '../../../util/quote.js'
 import {type Cells, type Cursor, cursorOf, firstCells} from './cursors.js'
+import {durationDigits} from './frames.js'
 import type {Libraries} from './libraries.js'
 import {PageReader, type ReadBytes} from './pages.js'
 import {columnsOf, type Field, isFlat, leavesOf} from './schema.js'
@@ -16,6 +17,8 @@ export class ParquetFile {
   readonly footer: Uint8Array
   readonly metadata: FileMetaData
   readonly columns: Field[]
+  /** Per column, if it holds durations, the power of ten of its ticks in a second. */
+  readonly durations: (number | undefined)[]
   /** The first row of each row group, and then the number of rows. */
   readonly starts = [0]
   /** The place of each leaf among the chunks of a row group. */
@@ -43,6 +46,7 @@ export class ParquetFile {
     } catch (error) {
       throw this.damaged(error)
     }
+    this.durations = durationDigits(this.metadata, this.columns)
     this.places = new Map(this.columns.flatMap(leavesOf).map((leaf, place) => [leaf, place]))
   }
 
@@ -73,17 +77,16 @@ export class ParquetFile {
     throw new DataError(`${this.path} has the columns ${quote(own.join())}, but the first part has ${quote(names.join())}`)
   }
 
-  /** The cells of a column in rows [start, end) of the file, which lie in one row group. */
-  read(place: number, start: number, end: number, use: Use): Cells {
+  /** The cells of a column in rows [start, end) of the file, which lie in one row group. A duration is in seconds unless `inTicks`. */
+  read(place: number, start: number, end: number, use: Use, inTicks = false): Cells {
     const group = this.groupOf(start)
     if (group !== this.open.group) this.open = {group, cursors: new Map()}
     const [column, key] = [this.columns[place], `${place} ${use}`]
+    const pagesOf = (leaf: Field, convert?: Convert) =>
+      this.pagesOf(leaf, group, (inTicks ? undefined : this.toSeconds(place, use)) ?? convert)
     return this.guarded(column, () => {
       const last = this.open.cursors.get(key)
-      const cursor =
-        last && last.row <= start
-          ? last.cursor
-          : cursorOf(this.libraries, column, use, (leaf, convert) => this.pagesOf(leaf, group, convert))
+      const cursor = last && last.row <= start ? last.cursor : cursorOf(this.libraries, column, use, pagesOf)
       this.open.cursors.set(key, {cursor, row: end})
       const cells = cursor(start - this.starts[group], end - this.starts[group])
       if (cells.length !== end - start) throw new Error('a column has too few rows')
@@ -91,12 +94,16 @@ export class ParquetFile {
     })
   }
 
-  /** The first cells of a column in a row group, to tell its kind by: single values as categories, and lists as numbers. */
+  /** The first cells of a column in a row group, to tell its kind by: single values as labels, and lists as numbers. */
   sample(place: number, group: number, rows: number): Cells {
     const [column, start] = [this.columns[place], this.starts[group]]
     if (!isFlat(column)) return this.read(place, start, start + rows, 'number')
     return this.guarded(column, () =>
-      firstCells(this.pagesOf(column, group), converterOf(this.libraries, column.element, 'category'), rows),
+      firstCells(
+        this.pagesOf(column, group),
+        this.toSeconds(place, 'label') ?? converterOf(this.libraries, column.element, 'label'),
+        rows,
+      ),
     )
   }
 
@@ -120,6 +127,14 @@ export class ParquetFile {
     } catch (error) {
       throw this.damaged(error, ` in column ${quote(path[0])}`)
     }
+  }
+
+  /** Ticks are a decimal number of seconds. */
+  private toSeconds(place: number, use: Use): Convert | undefined {
+    const scale = this.durations[place]
+    return scale === undefined
+      ? undefined
+      : converterOf(this.libraries, {name: '', type: 'INT64', converted_type: 'DECIMAL', scale}, use)
   }
 
   private damaged(error: unknown, where = ''): HalfspaceError {

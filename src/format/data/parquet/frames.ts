@@ -1,6 +1,8 @@
-// What pandas and Arrow record of a table in a file's footer, beyond Parquet's own schema.
+// What pandas, Arrow and Spark record of a table in a file's footer, beyond Parquet's own schema.
 import type {FileMetaData, KeyValue} from 'hyparquet'
 import {attempt} from '../../../util/errors.js'
+import {type AddedField, arrowFields, withArrowFields} from './arrow-schema.js'
+import {type Field, isFlat} from './schema.js'
 
 /** An index that pandas stores as a range, and not as a column. */
 interface RangeIndex {
@@ -13,8 +15,12 @@ interface RangeIndex {
 
 interface PandasFrame {
   index_columns: (string | RangeIndex)[]
-  columns: {name: string; field_name?: string; pandas_type: string}[]
+  columns: {name: string; field_name?: string; pandas_type: string; numpy_type: string}[]
 }
+
+const ARROW = 'ARROW:schema'
+const SPARK = 'org.apache.spark.sql.parquet.row.metadata'
+const DIGITS: Record<string, number | undefined> = {s: 0, ms: 3, us: 6, ns: 9, MILLIS: 3, MICROS: 6, NANOS: 9}
 
 const entryOf = (metadata: FileMetaData, name: string) => metadata.key_value_metadata?.find(({key}) => key === name)?.value ?? ''
 
@@ -22,38 +28,37 @@ const entryOf = (metadata: FileMetaData, name: string) => metadata.key_value_met
 const fromPandas = <Found>(metadata: FileMetaData, read: (frame: PandasFrame) => Found) =>
   attempt(() => read(JSON.parse(entryOf(metadata, 'pandas')) as PandasFrame))
 
-/** Arrow's schema is a FlatBuffers message after a mark and a length. Schema.fbs and Message.fbs give the slots of its tables. */
-function arrowDictionaries(encoded: string): string[] {
-  const bytes = Buffer.from(encoded, 'base64')
-  const follow = (at: number) => at + bytes.readUInt32LE(at)
-  /** What a slot of a table points to, or 0. */
-  const slotOf = (table: number, slot: number) => {
-    const offsets = table - bytes.readInt32LE(table)
-    const offset = 4 + 2 * slot < bytes.readUInt16LE(offsets) ? bytes.readUInt16LE(offsets + 4 + 2 * slot) : 0
-    return offset && follow(table + offset)
-  }
-  const textAt = (at: number) => (at ? bytes.toString('utf8', at + 4, at + 4 + bytes.readUInt32LE(at)) : '')
-  let room = bytes.length
-  const tablesAt = (at: number) => {
-    const length = at && bytes.readUInt32LE(at)
-    if ((room -= length) < 0) throw new Error('more fields than bytes')
-    return Array.from({length}, (_, k) => follow(at + 4 + 4 * k))
-  }
-  const SLOTS = {header: 2, fields: 1, name: 0, dictionary: 4, children: 5}
-  const hasDictionary = (field: number): boolean =>
-    slotOf(field, SLOTS.dictionary) > 0 || tablesAt(slotOf(field, SLOTS.children)).some(hasDictionary)
-  const message = follow(bytes.readInt32LE(0) === -1 ? 8 : 4)
-  return tablesAt(slotOf(slotOf(message, SLOTS.header), SLOTS.fields))
-    .filter(hasDictionary)
-    .map((field) => textAt(slotOf(field, SLOTS.name)))
-}
+const fromArrow = (metadata: FileMetaData) => attempt(() => arrowFields(entryOf(metadata, ARROW))) ?? []
 
 /** The columns that are declared to hold categories. Their dictionaries are the only record of those, and of their order. */
 export function categoricalColumns(metadata: FileMetaData): Set<string> {
   const ofPandas = fromPandas(metadata, ({columns}) =>
     columns.filter((column) => column.pandas_type === 'categorical').map((column) => column.field_name ?? column.name),
   )
-  return new Set([...(ofPandas ?? []), ...(attempt(() => arrowDictionaries(entryOf(metadata, 'ARROW:schema'))) ?? [])])
+  return new Set([...(ofPandas ?? []), ...fromArrow(metadata).flatMap(({name, hasDictionary}) => (hasDictionary ? name : []))])
+}
+
+/** The columns that hold pandas' index. */
+export const indexColumns = (metadata: FileMetaData) =>
+  fromPandas(metadata, ({index_columns: indexes}) => indexes.filter((index) => typeof index === 'string')) ?? []
+
+/** Per column, if it holds durations, the power of ten of its ticks in a second. */
+export function durationDigits(metadata: FileMetaData, columns: Field[]): (number | undefined)[] {
+  const ofPandas = fromPandas(metadata, (frame) =>
+    frame.columns.map(({name, field_name: field = name, numpy_type: type}) => {
+      const unit = /^(?:timedelta64|duration)\[(\w+)\]/.exec(type)?.[1]
+      return {name: field, digits: unit === undefined ? undefined : DIGITS[unit]}
+    }),
+  )
+  const durations = [...(ofPandas ?? []), ...fromArrow(metadata)].filter(({digits}) => digits !== undefined)
+  const declared = new Map(durations.map(({name, digits}) => [name, digits]))
+  return columns.map((column) => {
+    const {name, type, logical_type: logical, converted_type: converted} = column.element
+    if (!declared.has(name) || !isFlat(column) || type !== 'INT64') return undefined
+    // fastparquet stores durations as times of day, in a unit of its own.
+    if (logical?.type === 'TIME') return DIGITS[logical.unit]
+    return converted === 'TIME_MICROS' ? DIGITS.MICROS : declared.get(name)
+  })
 }
 
 /** An index that is stored as a range, though it is more than the places of the rows. */
@@ -62,8 +67,15 @@ export const unstoredIndex = (metadata: FileMetaData) =>
     indexes.find((index) => typeof index === 'object' && (index.name !== null || index.start !== 0 || index.step !== 1)),
   ) as RangeIndex | undefined
 
-/** The footer's entries for a file with some of the rows. An index that is a range counts those. */
-export function entriesFor(metadata: FileMetaData, rows: number): KeyValue[] | undefined {
+function withSparkFields(encoded: string, added: AddedField[]): string {
+  const TYPES = {INT64: 'long', DOUBLE: 'double', BYTE_ARRAY: 'string'}
+  const schema = JSON.parse(encoded) as {fields: unknown[]}
+  schema.fields.push(...added.map(({name, type}) => ({name, type: TYPES[type], nullable: true, metadata: {}})))
+  return JSON.stringify(schema)
+}
+
+/** The footer's entries for a file with some of the rows, and more columns. An index that is a range counts those. */
+export function entriesFor(metadata: FileMetaData, rows: number, added: AddedField[]): KeyValue[] | undefined {
   const counted: RangeIndex = {kind: 'range', name: null, start: 0, stop: rows, step: 1}
   const pandas = fromPandas(metadata, (frame) =>
     frame.index_columns.some((index) => typeof index === 'object')
@@ -73,5 +85,12 @@ export function entriesFor(metadata: FileMetaData, rows: number): KeyValue[] | u
         })
       : undefined,
   )
-  return metadata.key_value_metadata?.map(({key, value}) => ({key, value: key === 'pandas' ? (pandas ?? value) : value}))
+  const changed = new Map([['pandas', pandas]])
+  if (added.length > 0)
+    for (const [key, extend] of Object.entries({[ARROW]: withArrowFields, [SPARK]: withSparkFields}))
+      changed.set(
+        key,
+        attempt(() => extend(entryOf(metadata, key), added)),
+      )
+  return metadata.key_value_metadata?.map(({key, value}) => ({key, value: changed.get(key) ?? value}))
 }

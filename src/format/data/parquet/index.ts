@@ -6,5 +6,5 @@ export const parquet: Format = {
   describe: async (sample, options) => (await import('./sample.js')).describeParquet(sample, options),
   cut: async ({sources, layout}) => (await import('./table.js')).cutParquet(sources, layout),
   createReader: async (layout, keeper) => (await import('./table.js')).parquetReader(layout, keeper),
-  createCopier: async () => (await import('./copier.js')).parquetCopier(),
+  createCopier: async ({layout}) => (await import('./copier.js')).parquetCopier(layout),
 }

@@ -10,6 +10,7 @@ import type {Layout, RangePiece, RowBatch} from '../types.js'
 import type {Cells} from './cursors.js'
 import {ParquetFile} from './file.js'
 import {loadLibraries} from './libraries.js'
+import {partitionCells} from './partitions.js'
 import type {ParquetLayout} from './sample.js'
 import {keptText, type Use} from './values.js'
 
@@ -64,14 +65,14 @@ function addWholeColumns(encoder: RowEncoder, columns: Cells[], rows: number, la
 /** What a column is read for, if it is read. */
 function useOf({kind}: Role, {labelsAs, table}: Layout): Use | undefined {
   if ((kind === 'categorical' || kind === 'text') && !table!.schema.spelling) return 'rounded'
-  if (kind === 'label') return labelsAs === 'ignored' ? undefined : labelsAs === 'targets' ? 'number' : 'category'
+  if (kind === 'label') return labelsAs === 'ignored' ? undefined : labelsAs === 'targets' ? 'number' : 'label'
   return (
     {
       numeric: 'number',
       weight: 'number',
       categorical: 'category',
       text: 'text',
-      date: 'category',
+      date: 'kept',
       tags: 'category',
       ignored: undefined,
     } as const
@@ -84,6 +85,8 @@ export async function parquetReader(layout: ParquetLayout, keeper: TallyKeeper):
   // Kept cells are read apart from the features, since they have spellings of their own.
   const {kept, ...table} = layout.table!
   const {roles} = table
+  const {partitions = [], inTicks = []} = layout
+  const stored = roles.slice(0, roles.length - partitions.length).map(({name}) => name)
   const encoder = new RowEncoder({...layout, table}, keeper)
   let file: ParquetFile | undefined
   let places: number[] = []
@@ -91,9 +94,15 @@ export async function parquetReader(layout: ParquetLayout, keeper: TallyKeeper):
     const {path, start, end, index} = piece as RangePiece
     if (file?.path !== path) {
       file = new ParquetFile(libraries, path)
-      places = file.placesOf(roles.map(({name}) => name))
+      places = file.placesOf(stored)
     }
-    const read = (column: number, use?: Use) => (use ? file!.read(places[column], start, end, use) : [])
+    const ofFolders = partitionCells(path, partitions)
+    function read(column: number, use?: Use): Cells {
+      if (!use) return []
+      if (column < stored.length) return file!.read(places[column], start, end, use, use === 'kept' || inTicks.includes(column))
+      const cell = ofFolders[column - stored.length]
+      return typeof cell === 'number' ? new Float64Array(end - start).fill(cell) : Array<unknown>(end - start).fill(cell)
+    }
     const columns = roles.map((role, column) => read(column, useOf(role, layout)))
     function finish(): RowBatch {
       if (!kept) return encoder.finish()

@@ -1,5 +1,6 @@
 // What we use of hyparquet-writer, and the Thrift structs that it encodes. Their fields have numbers, which parquet.thrift in
 // the format's specification names.
+import type {AddedField} from './arrow-schema.js'
 
 export type Struct = Record<`field_${number}`, unknown>
 
@@ -40,10 +41,17 @@ export async function loadEncoders() {
     snappy: (bytes: Uint8Array): Uint8Array => snappyCompress(bytes),
     struct: (fields: Struct) => written((writer) => thrift.serializeTCompactProtocol(writer, fields)),
     runs: (values: Uint32Array, width: number) => written((writer) => writeRleBitPackedHybrid(writer, values, width)),
-    /** The elements of the schema in a footer, which encode to the same schema, whatever types it has. */
-    schemaIn(footer: Uint8Array): Struct[] {
+    /** The elements of the schema in a footer, which encode to the same schema, whatever types it has; then those of `added`. */
+    schemaIn(footer: Uint8Array, added: AddedField[]): Struct[] {
       const view = new DataView(footer.buffer, footer.byteOffset, footer.length)
-      return (deserializeTCompactProtocol({view, offset: 0}).field_2 as Struct[]).map(withByteFields)
+      const [root, ...elements] = (deserializeTCompactProtocol({view, offset: 0}).field_2 as Struct[]).map(withByteFields)
+      const more = added.map(({name, type}) => ({
+        field_1: constants.ParquetTypes.indexOf(type),
+        field_3: constants.FieldRepetitionTypes.indexOf('OPTIONAL'),
+        field_4: name,
+        field_6: type === 'BYTE_ARRAY' ? constants.ConvertedTypes.indexOf('UTF8') : undefined,
+      }))
+      return [{...root, field_5: (root.field_5 as number) + added.length}, ...elements, ...more]
     },
   }
 }

@@ -10,9 +10,10 @@ import {clockText, dateText, decimalText, intervalText, timestampText} from './s
 /**
  * What a column is read for. A number is the nearest double, and a kept cell is written as other tools write it. Models store
  * the hashes of categories, so their spellings must never change: 12.5 for a decimal 12.50, and a count of ticks for a time.
+ * A label is a category, except that a float has all the digits of its double.
  * A model without `spelling` was trained on rounded cells, which are those of the library.
  */
-export type Use = 'number' | 'category' | 'text' | 'kept' | 'rounded'
+export type Use = 'number' | 'label' | 'category' | 'text' | 'kept' | 'rounded'
 
 export type Convert = (stored: DecodedArray) => DecodedArray
 
@@ -86,6 +87,15 @@ function decimals({logical_type: logical, scale: converted}: SchemaElement, use:
   return each((value: Unscaled) => (use === 'kept' ? decimalText(wholeNumberOf(value), scale) : decimalCategory(value, scale)))
 }
 
+/** The number with the fewest digits that is stored as this float: 0.1 for 0.10000000149011612. */
+function shortestFloat(value: number): number {
+  for (let digits = 1; digits <= 9 && !Number.isInteger(value); digits++) {
+    const short = Number(value.toPrecision(digits))
+    if (Math.fround(short) === value) return short
+  }
+  return value
+}
+
 function doubles<Stored>(stored: ArrayLike<Stored>, valueOf: (stored: Stored) => number): Float64Array {
   const values = new Float64Array(stored.length)
   for (let k = 0; k < values.length; k++) values[k] = valueOf(stored[k])
@@ -131,6 +141,7 @@ export function converterOf(libraries: Libraries, element: SchemaElement, use: U
   const convert: Convert = (stored) => libraries.convert(stored, column)
   if (element.type === 'INT96') return each((bytes: Uint8Array) => int96Cell(bytes, use))
   if (use === 'rounded') return convert
+  if (use === 'category' && element.type === 'FLOAT') return (stored) => doubles(stored as Float32Array, shortestFloat)
   const mayBeText = element.type === 'BYTE_ARRAY' && (annotation === undefined || annotation === 'STRING')
   if (mayBeText && use === 'text') return each((bytes: Uint8Array) => decoder.decode(bytes))
   const own = CONVERTERS[annotation ?? '']?.(element, use)
