@@ -1,6 +1,5 @@
 // The few lowest and highest distinct values of each number. They show what a mean and a deviation cannot: a sentinel such as
 // 99999 far from all other values, and a constant that differs from row to row only by rounding.
-import type {RowBatch} from '../format/data/types.js'
 import {sum} from '../util/arrays.js'
 
 export interface ValueCount {
@@ -18,9 +17,10 @@ export interface Extremes {
 
 const KEPT = 5
 /** Lists of more numbers than this would take too much memory to follow. */
-export const MOST_FOLLOWED = 10_000
+const MOST_FOLLOWED = 10_000
 
-export const noExtremes = (): Extremes => ({lows: [], highs: []})
+export const noExtremes = (width: number): Extremes[] =>
+  Array.from({length: Math.min(width, MOST_FOLLOWED)}, () => ({lows: [], highs: []}))
 
 /** `sign` is 1 for the highs and −1 for the lows. */
 function insert(list: ValueCount[], sign: number, value: number, rows: number, piece: number): void {
@@ -39,33 +39,54 @@ export function addExtremes({lows, highs}: Extremes, later: Extremes): void {
   for (const {value, rows, piece} of later.highs) insert(highs, 1, value, rows, piece)
 }
 
-/** Adds the numbers of a batch, whose ids count from 1, to the first of `all`. An entry that a row lacks is 0. */
-export function gatherExtremes(all: Extremes[], {rows, idLow, idHigh, values}: Omit<RowBatch, 'labels'>, piece: number): void {
-  const width = all.length
-  const boundOf = (list: ValueCount[], open: number) => (list.length < KEPT ? open : list[KEPT - 1].value)
-  const below = Float64Array.from(all, ({lows}) => boundOf(lows, Infinity))
-  const above = Float64Array.from(all, ({highs}) => boundOf(highs, -Infinity))
-  const add = (j: number, value: number, count: number) => {
-    const {lows, highs} = all[j]
-    insert(lows, -1, value, count, piece)
-    insert(highs, 1, value, count, piece)
-    below[j] = boundOf(lows, Infinity)
-    above[j] = boundOf(highs, -Infinity)
+/** Flags and ratings fill many columns, and most of their values are extremes. So whole numbers below this are only counted. */
+const COUNTED = 16
+
+/** Collects the extremes of the first numbers of each row, piece by piece. */
+export class ExtremesGatherer {
+  /** Per number, the bounds between which a value is known to be no extreme. The caller may leave such values out. */
+  readonly below: Float64Array
+  readonly above: Float64Array
+  private all: Extremes[]
+  private readonly counts: Uint32Array
+
+  constructor(private readonly width: number) {
+    this.all = noExtremes(width)
+    this.below = new Float64Array(width).fill(Infinity).fill(-Infinity, MOST_FOLLOWED)
+    this.above = this.below.map((bound) => -bound)
+    this.counts = new Uint32Array(COUNTED * this.all.length)
   }
-  const listed = new Uint32Array(width)
-  // Zeros and ones fill many columns, so they are only counted here.
-  const ones = new Uint32Array(width)
-  for (let k = 0; k < idLow.length; k++) {
-    if ((idHigh !== null && idHigh[k] !== 0) || idLow[k] > width) continue
-    const j = idLow[k] - 1
-    const value = values === null ? 1 : values[k]
-    listed[j]++
-    if (value === 1) ones[j]++
-    else if (value <= below[j] || value >= above[j]) add(j, value, 1)
+
+  add(j: number, value: number, piece: number): void {
+    const whole = value & (COUNTED - 1)
+    if (whole === value) this.counts[COUNTED * j + whole]++
+    else this.list(j, value, 1, piece)
   }
-  for (let j = 0; j < width; j++) {
-    if (ones[j] > 0) add(j, 1, ones[j])
-    if (listed[j] < rows) add(j, 0, rows - listed[j])
+
+  /** `zeros` has, per number, the rows of the piece that have no entry for it. */
+  endPiece(zeros: Uint32Array, piece: number): void {
+    const {counts} = this
+    for (let j = 0; j < this.all.length; j++) {
+      counts[COUNTED * j] += zeros[j]
+      for (let value = 0; value < COUNTED; value++)
+        if (counts[COUNTED * j + value] > 0) this.list(j, value, counts[COUNTED * j + value], piece)
+    }
+    counts.fill(0)
+  }
+
+  /** The extremes since the last call. The bounds stay, since a value between them is no extreme of all the rows either. */
+  take(): Extremes[] {
+    const {all} = this
+    this.all = noExtremes(this.width)
+    return all
+  }
+
+  private list(j: number, value: number, rows: number, piece: number): void {
+    const {lows, highs} = this.all[j]
+    if (value <= this.below[j]) insert(lows, -1, value, rows, piece)
+    if (value >= this.above[j]) insert(highs, 1, value, rows, piece)
+    if (lows.length === KEPT) this.below[j] = lows[KEPT - 1].value
+    if (highs.length === KEPT) this.above[j] = highs[KEPT - 1].value
   }
 }
 

@@ -3,15 +3,7 @@
 import type {RowBatch} from '../format/data/types.js'
 import {FeatureIds, numberName, type StandardiseStep} from '../model/pipeline.js'
 import {quote} from '../util/quote.js'
-import {
-  addExtremes,
-  differOnlyByRounding,
-  type Extremes,
-  findOutliers,
-  gatherExtremes,
-  MOST_FOLLOWED,
-  noExtremes,
-} from './extremes.js'
+import {addExtremes, differOnlyByRounding, type Extremes, ExtremesGatherer, findOutliers, noExtremes} from './extremes.js'
 import {withRoom} from './id-table.js'
 import type {StepDefinition, Transform} from './step.js'
 
@@ -42,11 +34,17 @@ function addMoments(total: Moments, part: Moments): void {
   })
 }
 
-/** An entry that a row lacks is 0, and one that is NaN is missing. */
-function momentsOf({rows, ends, idLow, idHigh, values}: Omit<RowBatch, 'labels'>, width: number): Moments {
-  const {counts, means, squares} = noMoments(width)
-  const zeros = new Float64Array(width).fill(rows)
-  counts.fill(rows)
+type Numbers = Omit<RowBatch, 'labels'>
+
+/** Sums each number. `counts` and `zeros` start at the number of rows, and lose one for each missing value and each entry. */
+function addValues(
+  {rows, ends, idLow, idHigh, values}: Numbers,
+  {counts, means: sums}: Moments,
+  zeros: Uint32Array,
+  extremes: ExtremesGatherer,
+  piece: number,
+): void {
+  const {below, above} = extremes
   // The numbers come first in a row, since their ids are the smallest.
   for (let row = 0, start = 0; row < rows; start = ends[row++]) {
     for (let k = start, end = ends[row]; k < end && (idHigh === null || idHigh[k] === 0); k++) {
@@ -54,10 +52,13 @@ function momentsOf({rows, ends, idLow, idHigh, values}: Omit<RowBatch, 'labels'>
       const value = values === null ? 1 : values[k]
       zeros[j]--
       if (Number.isNaN(value)) counts[j]--
-      else means[j] += value
+      else sums[j] += value
+      if (value <= below[j] || value >= above[j]) extremes.add(j, value, piece)
     }
   }
-  for (let j = 0; j < width; j++) means[j] /= counts[j] || 1
+}
+
+function addSquares({rows, ends, idLow, idHigh, values}: Numbers, {means, squares}: Moments): void {
   for (let row = 0, start = 0; row < rows; start = ends[row++]) {
     for (let k = start, end = ends[row]; k < end && (idHigh === null || idHigh[k] === 0); k++) {
       const j = idLow[k] - 1
@@ -65,8 +66,21 @@ function momentsOf({rows, ends, idLow, idHigh, values}: Omit<RowBatch, 'labels'>
       if (!Number.isNaN(distance)) squares[j] += distance * distance
     }
   }
-  zeros.forEach((count, j) => (squares[j] += count * means[j] ** 2))
-  return {rows, counts, means, squares}
+}
+
+/** An entry that a row lacks is 0, and one that is NaN is missing. The extremes are gathered on the way, which saves a pass. */
+function momentsOf(batch: Numbers, width: number, extremes: ExtremesGatherer, piece: number): Moments {
+  const moments = noMoments(width)
+  const {counts, means, squares} = moments
+  const zeros = new Uint32Array(width).fill(batch.rows)
+  counts.fill(batch.rows)
+  moments.rows = batch.rows
+  addValues(batch, moments, zeros, extremes, piece)
+  extremes.endPiece(zeros, piece)
+  for (let j = 0; j < width; j++) means[j] /= counts[j] || 1
+  addSquares(batch, moments)
+  for (let j = 0; j < width; j++) squares[j] += zeros[j] * means[j] ** 2
+  return moments
 }
 
 function createTransform({means, centres, scales, flagged}: StandardiseStep): Transform {
@@ -129,31 +143,25 @@ interface Part {
   extremes: Extremes[]
 }
 
-const emptyPart = (width: number): Part => ({
-  moments: noMoments(width),
-  extremes: Array.from({length: Math.min(width, MOST_FOLLOWED)}, noExtremes),
-})
-
 export const standardise: StepDefinition<StandardiseStep, {centred: boolean}, Part> = {
   createGatherer(schema) {
     const {numbers} = new FeatureIds(schema)
-    let total = emptyPart(numbers)
+    const extremes = new ExtremesGatherer(numbers)
+    let total = noMoments(numbers)
     return {
-      add(batch, piece) {
-        addMoments(total.moments, momentsOf(batch, numbers))
-        gatherExtremes(total.extremes, batch, piece)
-      },
+      add: (batch, piece) => addMoments(total, momentsOf(batch, numbers, extremes, piece)),
       take() {
-        const part = total
-        total = emptyPart(numbers)
-        return part
+        const moments = total
+        total = noMoments(numbers)
+        return {moments, extremes: extremes.take()}
       },
     }
   },
 
   createCombiner(schema, {centred}, observer) {
     const ids = new FeatureIds(schema)
-    const {moments, extremes} = emptyPart(ids.numbers)
+    const moments = noMoments(ids.numbers)
+    const extremes = noExtremes(ids.numbers)
     const {counts, means, squares} = moments
     // A column without any spread is left at its size, and what rounding leaves of its spread counts as none.
     const scaleOf = (sum: number, j: number) => {

@@ -5,7 +5,8 @@ import fc from 'fast-check'
 import {parquetWriteBuffer} from 'hyparquet-writer'
 
 import {evaluate, predict, train} from 'halfspace'
-import {gatherExtremes, noExtremes} from '../../dist/features/extremes.js'
+import {addExtremes, noExtremes} from '../../dist/features/extremes.js'
+import {standardise} from '../../dist/features/standardise.js'
 import {assertClose, scratch, succeed} from '../support/cli.js'
 import {draws, toCsv, toJsonLines} from '../support/draws.js'
 
@@ -99,13 +100,20 @@ describe('values far from the rest of their column', () => {
     }
   })
 
-  it('counts the lowest and highest values as sorting would', () => {
-    const property = fc.property(fc.array(fc.array(fc.integer({min: -8, max: 8}), {minLength: 1}), {minLength: 1}), (pieces) => {
-      const all = [noExtremes()]
-      pieces.forEach((column, piece) => {
-        const values = Float64Array.from(column.filter(Boolean))
-        gatherExtremes(all, {rows: column.length, idLow: new Uint32Array(values.length).fill(1), idHigh: null, values}, piece)
+  it('counts the lowest and highest values as sorting would, however the pieces are shared out', () => {
+    const value = fc.oneof(fc.integer({min: -8, max: 20}), fc.constantFrom(0.5, 2.5, 2 ** 32 + 1, NaN))
+    const share = fc.record({column: fc.array(value, {minLength: 1}), worker: fc.nat(1)})
+    const property = fc.property(fc.array(share, {minLength: 1}), (shares) => {
+      const gatherers = [0, 1].map(() => standardise.createGatherer({columns: [{name: 'x', kind: 'numeric'}]}))
+      const all = noExtremes(1)
+      shares.forEach(({column, worker}, piece) => {
+        const values = Float64Array.from(column.filter((cell) => cell !== 0))
+        let entries = 0
+        const ends = Uint32Array.from(column, (cell) => (entries += cell === 0 ? 0 : 1))
+        gatherers[worker].add({rows: column.length, ends, idLow: new Uint32Array(entries).fill(1), idHigh: null, values}, piece)
+        if (shares[piece + 1]?.worker !== worker) addExtremes(all[0], gatherers[worker].take().extremes[0])
       })
+      const pieces = shares.map(({column}) => column.filter((cell) => !Number.isNaN(cell)))
       const counts = [...new Set(pieces.flat())]
         .sort((a, b) => a - b)
         .map((value) => ({
