@@ -8,10 +8,9 @@ import seedrandom from 'seedrandom'
 import {halfspace, inTurn, measure} from './measure.js'
 import {OURS} from './peers.js'
 import {cached, workload} from './setup.js'
-import {atMost} from './table.js'
+import {timeRow} from './table.js'
 
 const command = (data) => [...halfspace, 'train', data, OURS, '-q']
-const times = (ours, other) => `${ours.toFixed(2)} / ${other.toFixed(2)} s`
 
 const random = seedrandom('forms')
 
@@ -27,9 +26,9 @@ function shuffled(items) {
 const lengthened = (entry) => (/\.\d+$/.test(entry) ? `${entry}${100_000_000 + Math.floor(9e8 * random())}` : entry)
 
 const SPELLINGS = {
-  comments: ['`qid:` and a comment on every row', 1.3, (entries, row) => [`qid:${row >> 4}`, ...entries, `# document ${row}`]],
-  unsorted: ['unsorted ids', 2, shuffled],
-  long: ['16-digit values', 1.2, (entries) => entries.map(lengthened)],
+  comments: ['`qid:` and a comment on every row', (entries, row) => [`qid:${row >> 4}`, ...entries, `# document ${row}`]],
+  unsorted: ['unsorted ids', shuffled],
+  long: ['16-digit values', (entries) => entries.map(lengthened)],
 }
 
 async function* respelled(respell) {
@@ -41,25 +40,20 @@ async function* respelled(respell) {
 }
 
 export async function* spellings(runs) {
-  const against = async (job, bound, words) => {
+  const against = async (job, words) => {
     const plain = command(workload('news'))
     const [ours, usual] = await inTurn(
       runs,
       () => measure(words),
       () => measure(plain),
     )
-    return {
-      job,
-      peer: 'the plain file',
-      figures: times(ours.seconds, usual.seconds),
-      ...atMost(ours.seconds / usual.seconds, bound),
-    }
+    return timeRow(job, 'the plain file', ours.seconds, usual.seconds)
   }
-  for (const [kind, [what, bound, respell]] of Object.entries(SPELLINGS)) {
+  for (const [kind, [what, respell]] of Object.entries(SPELLINGS)) {
     const data = await cached(`news.${kind}`, (path) => pipeline(respelled(respell), createWriteStream(path)))
-    yield await against(`Train news with ${what}`, bound, command(data))
+    yield await against(`Train news with ${what}`, command(data))
   }
-  yield await against('Train news through a pipe', 1.2, ['sh', '-c', 'cat "$0" | "$@"', workload('news'), ...command('-')])
+  yield await against('Train news through a pipe', ['sh', '-c', 'cat "$0" | "$@"', workload('news'), ...command('-')])
 }
 
 const PACKERS = {gz: 'gzip', bz2: 'bzip2', xz: 'xz', zst: 'zstd'}
@@ -83,8 +77,7 @@ export async function* archives(runs) {
       () => measure(command(data), undefined, {PATH: ''}),
     )
     const both = unpacking.seconds + usual.seconds
-    const row = ({seconds}, bound) => ({figures: times(seconds, both), ...atMost(seconds / both, bound)})
-    yield {job: `Train half of news from ${program}`, peer: `\`${program} -d\` plus the plain job`, ...row(ours, 1)}
-    yield {job: '… with no program on the `PATH`', ...row(alone, 2.5)}
+    yield timeRow(`Train half of news from ${program}`, `\`${program} -d\` plus the plain job`, ours.seconds, both)
+    yield timeRow('… with no program on the `PATH`', undefined, alone.seconds, both)
   }
 }

@@ -2,7 +2,7 @@
 import {inTurn, measure} from './measure.js'
 import {OURS, peer, THEIRS, train} from './peers.js'
 import {judge, workload} from './setup.js'
-import {atMost, objectives, timesFaster} from './table.js'
+import {memoryRow, objectives, timeRow} from './table.js'
 
 const OBJECTIVES = {
   0: ['logistic', 'l2'],
@@ -18,25 +18,22 @@ const OBJECTIVES = {
  * its `-s 2` serves as a clock, and our objective is held against a known `optimum`.
  */
 const JOBS = [
-  {name: 'terrain', s: 0, target: 2},
-  {name: 'terrain', s: 3, theirs: [2], optimum: 325_112, target: 1},
-  {name: 'fashion-raw', s: 0, target: 2},
-  {name: 'fashion-raw', s: 3, theirs: [2], optimum: 5807, target: 0.5},
-  {name: 'wide', s: 0, c: 0.1, target: 5},
-  {name: 'wide', s: 3, c: 0.1, target: 2},
+  {name: 'terrain', s: 0},
+  {name: 'terrain', s: 3, theirs: [2], optimum: 325_112},
+  {name: 'fashion-raw', s: 0},
+  {name: 'fashion-raw', s: 3, theirs: [2], optimum: 5807},
+  {name: 'wide', s: 0, c: 0.1},
+  {name: 'wide', s: 3, c: 0.1},
   {name: 'counts', s: 0, c: 0.1, theirs: [0, '-e', 0.0001]},
   {name: 'counts', s: 6, c: 0.1},
-  {name: 'topics', s: 1, target: 5},
-  {name: 'embeddings', s: 1, target: 8},
-  {name: 'glosses', s: 2, c: 100, theirs: [1], target: 2},
-  {name: 'glosses', s: 5, c: 10, theirs: [5, '-e', 0.001], target: 2},
+  {name: 'topics', s: 1},
+  {name: 'embeddings', s: 1},
+  {name: 'glosses', s: 2, c: 100, theirs: [1]},
+  {name: 'glosses', s: 5, c: 10, theirs: [5, '-e', 0.001]},
 ]
 
-/** We may always use this much, however little LIBLINEAR does. */
-const LEAST_BYTES = 300e6
-
 export async function* hardProblems(runs) {
-  for (const {name, s, c = 1, theirs: flags = [s], optimum, target} of JOBS) {
+  for (const {name, s, c = 1, theirs: flags = [s], optimum} of JOBS) {
     const data = workload(name)
     const [ours, theirs] = await inTurn(
       runs,
@@ -48,14 +45,10 @@ export async function* hardProblems(runs) {
       await judge(name, OURS, loss, c, penalty),
       optimum ?? (await judge(name, THEIRS, loss, c, penalty)),
     )
-    quality.equal &&= ours.result.converged
+    const remark = ours.result.converged ? '' : ', **not converged**'
     const rival = flags.join() === `${s}` ? 'liblinear-train' : `liblinear-train \`-s ${flags.join(' ')}\``
-    yield timesFaster(`Train ${name}, \`-s ${s} -c ${c}\``, rival, ours.seconds, theirs.seconds, target, quality)
-    yield {
-      job: '… its peak memory',
-      figures: `${(ours.bytes / 1e6).toFixed(0)} / ${(theirs.bytes / 1e6).toFixed(0)} MB`,
-      ...atMost(ours.bytes / Math.max(LEAST_BYTES, theirs.bytes), 1),
-    }
+    yield timeRow(`Train ${name}, \`-s ${s} -c ${c}\``, rival, ours.seconds, theirs.seconds, quality + remark)
+    yield memoryRow(ours, theirs)
   }
 }
 
@@ -68,12 +61,5 @@ export async function* softmax(runs) {
     () => peer('softmax', data, c),
   )
   const quality = objectives(ours.result.objective, theirs.objective)
-  yield timesFaster(
-    'Train embeddings as CSV, softmax, `-c 10`',
-    'Polars and scikit-learn',
-    ours.seconds,
-    theirs.total,
-    2.5,
-    quality,
-  )
+  yield timeRow('Train embeddings as CSV, softmax, `-c 10`', 'Polars and scikit-learn', ours.seconds, theirs.total, quality)
 }

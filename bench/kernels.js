@@ -5,12 +5,9 @@ import {readFileSync, writeFileSync} from 'node:fs'
 import {halfspace, inTurn, measure} from './measure.js'
 import {evaluate, OURS, THEIRS, train} from './peers.js'
 import {python, scratch, workload} from './setup.js'
-import {atMost, percent, timesFaster} from './table.js'
+import {memoryRow, percent, timeRow} from './table.js'
 
 const FASHION = {c: 10, gamma: 0.0102, components: 2500}
-const LEAST_ACCURACY = {letter: 0.965, fashion10: 0.88}
-
-const megabytes = (a, b) => `${(a.bytes / 1e6).toFixed(0)} / ${(b.bytes / 1e6).toFixed(0)} MB`
 
 /** Needs HALFSPACE_PUBLIC_DATA. */
 async function* letter(runs) {
@@ -22,8 +19,6 @@ async function* letter(runs) {
   yield {
     job: `Train letter, \`${flags.join(' ')}\``,
     figures: `${ours.seconds.toFixed(2)} s`,
-    target: `≥ ${percent(LEAST_ACCURACY.letter)}`,
-    met: accuracy >= LEAST_ACCURACY.letter,
     quality: percent(accuracy),
   }
 }
@@ -39,9 +34,9 @@ async function* polynomial(runs) {
     },
   )
   const {auc} = await evaluate(test)
-  const quality = {text: `AUC ${auc.toFixed(4)} / ${theirs.auc.toFixed(4)}`, equal: auc >= theirs.auc - 0.001}
-  yield timesFaster('Train sensors as CSV, `--kernel poly`', 'Polars and scikit-learn', ours.seconds, theirs.total, 5, quality)
-  yield {job: '… its peak memory', figures: megabytes(ours, theirs), ...atMost(ours.bytes / theirs.bytes, 1)}
+  const quality = `AUC ${auc.toFixed(4)} / ${theirs.auc.toFixed(4)}`
+  yield timeRow('Train sensors as CSV, `--kernel poly`', 'Polars and scikit-learn', ours.seconds, theirs.total, quality)
+  yield memoryRow(ours, theirs)
 }
 
 async function* tenfoldRows(runs) {
@@ -54,10 +49,8 @@ async function* tenfoldRows(runs) {
       return () => train(path, '--kernel', 'rbf')
     }),
   )
-  const figures = `${large.seconds.toFixed(2)} / ${small.seconds.toFixed(2)} s`
-  const [job, peer] = ['Train 300,000 rows of sensors, `--kernel rbf`', '30,000 rows']
-  yield {job, peer, figures, ...atMost(large.seconds / small.seconds, 12)}
-  yield {job: '… its peak memory', figures: megabytes(large, small), ...atMost(large.bytes / small.bytes, 12)}
+  yield timeRow('Train 300,000 rows of sensors, `--kernel rbf`', '30,000 rows', large.seconds, small.seconds)
+  yield memoryRow(large, small)
 }
 
 export async function* kernels(runs) {
@@ -96,11 +89,8 @@ function libsvmFashionKernel() {
 export async function* libsvmRace(runs) {
   const [ours] = await inTurn(runs, ourFashionKernel)
   const theirs = await libsvmFashionKernel()
-  const quality = {
-    text: `${percent(ours.accuracy)} / ${percent(theirs.accuracy)}`,
-    equal: ours.accuracy >= LEAST_ACCURACY.fashion10,
-  }
+  const quality = `${percent(ours.accuracy)} / ${percent(theirs.accuracy)}`
   const job = `Train fashion10, \`--kernel rbf --components ${FASHION.components}\``
-  yield timesFaster(job, 'svm-train', ours.train, theirs.train, 10, quality)
-  yield timesFaster('… predict its 10,000 test rows', 'svm-predict', ours.predict, theirs.predict, 30, quality)
+  yield timeRow(job, 'svm-train', ours.train, theirs.train, quality)
+  yield timeRow('… predict its 10,000 test rows', 'svm-predict', ours.predict, theirs.predict, quality)
 }

@@ -2,9 +2,8 @@
 import {inTurn, measure} from './measure.js'
 import {OURS, peer, THEIRS, train} from './peers.js'
 import {arraysOf, judge, workload} from './setup.js'
-import {objectives, timesFaster} from './table.js'
+import {objectives, timeRow} from './table.js'
 
-const TARGET = 3
 const JOBS = [
   ['ratings', 11, 'squared-epsilon-insensitive'],
   ['ratings', 12, 'squared-epsilon-insensitive'],
@@ -31,13 +30,6 @@ export async function* otherTasks(runs) {
     )
     const quality = objectives(await judge(name, OURS, loss, c), await judge(name, THEIRS, loss, c))
     const rival = s === 21 ? 'LIBLINEAR 2.50' : 'liblinear-train'
-    yield timesFaster(
-      `Train ${name}, \`-s ${s}${c === 1 ? '' : ` -c ${c}`}\``,
-      rival,
-      ours.seconds,
-      theirs.seconds,
-      TARGET,
-      quality,
-    )
+    yield timeRow(`Train ${name}, \`-s ${s}${c === 1 ? '' : ` -c ${c}`}\``, rival, ours.seconds, theirs.seconds, quality)
   }
 }

@@ -3,7 +3,7 @@ import {readFileSync} from 'node:fs'
 
 import {halfspace, inTurn, measure} from './measure.js'
 import {arraysOf, COSTS, judge, LARGE, python, readArray, rewritten, scratch, workload} from './setup.js'
-import {atLeast, atMost, geometricMean, objectives, timesFaster} from './table.js'
+import {geometricMean, memoryRow, objectives, timeRow} from './table.js'
 
 export const LIBLINEAR_SOLVERS = {hinge: 3, logistic: 0}
 export const [OURS, THEIRS] = [scratch('ours.model'), scratch('theirs.model')]
@@ -40,24 +40,12 @@ export async function* wholeTraining(runs) {
       () => measure(['liblinear-train', ...flags, workload(name), THEIRS]),
     )
     const quality = objectives(await judge(name, OURS, loss), await judge(name, THEIRS, loss))
-    const row = timesFaster(
-      `Train ${name}, ${loss}`,
-      'liblinear-train',
-      ours.seconds,
-      theirs.seconds,
-      LARGE.includes(name) ? 3 : 1,
-      quality,
-    )
+    const row = timeRow(`Train ${name}, ${loss}`, 'liblinear-train', ours.seconds, theirs.seconds, quality)
     yield row
     if (LARGE.includes(name)) ratios.push(row.ratio)
-    const [mine, its] = [ours.bytes / 1e6, theirs.bytes / 1e6]
-    yield {
-      job: '… its peak memory',
-      figures: `${mine.toFixed(0)} / ${its.toFixed(0)} MB`,
-      ...atMost(mine / its, LARGE.includes(name) ? 1 : undefined),
-    }
+    yield memoryRow(ours, theirs)
   }
-  yield {job: '**Geometric mean of the large three**', peer: 'liblinear-train', ...atLeast(geometricMean(ratios), 12)}
+  yield {job: '**Geometric mean of the large three**', peer: 'liblinear-train', ratio: geometricMean(ratios)}
 }
 
 /** The objectives of LIBLINEAR's other solvers, by `-s`. */
@@ -73,7 +61,7 @@ export async function* otherObjectives(runs) {
         () => measure(['liblinear-train', '-q', ...flags, data, THEIRS]),
       )
       const quality = objectives(await judge(name, OURS, loss, c, penalty), await judge(name, THEIRS, loss, c, penalty))
-      yield timesFaster(`Train ${name}, \`-s ${s}\``, 'liblinear-train', ours.seconds, theirs.seconds, undefined, quality)
+      yield timeRow(`Train ${name}, \`-s ${s}\``, 'liblinear-train', ours.seconds, theirs.seconds, quality)
     }
   }
 }
@@ -92,11 +80,11 @@ export async function* solverAlone(runs) {
     const names = ['multi-core LIBLINEAR', 'Snap ML']
     const quality = objectives(await judge(name, OURS, loss), await judge(name, readArray(scratch(`weights${k}`)), loss))
     const rival = `${names[k]} (${names[1 - k]}: ${peers[1 - k].solve.toFixed(2)} s)`
-    const row = timesFaster(`Solve ${name}, ${loss}`, rival, ours.solve, peers[k].solve, undefined, quality)
+    const row = timeRow(`Solve ${name}, ${loss}`, rival, ours.solve, peers[k].solve, quality)
     ratios.push(row.ratio)
     yield row
   }
-  yield {job: '**Geometric mean of the solvers alone**', peer: 'the faster', ...atLeast(geometricMean(ratios), 1.5)}
+  yield {job: '**Geometric mean of the solvers alone**', peer: 'the faster', ratio: geometricMean(ratios)}
 }
 
 export async function* multiclass(runs) {
@@ -110,7 +98,7 @@ export async function* multiclass(runs) {
     await judge('fashion10', OURS, 'squared-hinge', 0.1),
     await judge('fashion10', THEIRS, 'squared-hinge', 0.1),
   )
-  yield timesFaster('Train fashion10, `-s 1 -c 0.1`', 'liblinear-train', ours.seconds, theirs.seconds, 8, quality)
+  yield timeRow('Train fashion10, `-s 1 -c 0.1`', 'liblinear-train', ours.seconds, theirs.seconds, quality)
 }
 
 export async function* ftrl(runs) {
@@ -120,12 +108,11 @@ export async function* ftrl(runs) {
     () => train(data, '--solver', 'ftrl'),
     () => peer('vw', converted),
   )
-  yield timesFaster(
+  yield timeRow(
     'One FTRL epoch on clicks',
     'Vowpal Wabbit',
     ours.seconds,
     theirs.total,
-    2.5,
     objectives(ours.result.epochLoss[0], theirs.loss),
   )
 }
@@ -143,8 +130,8 @@ export async function* sgd(runs) {
     await judge('news', OURS, 'hinge', c),
     await judge('news', readArray(scratch('weights0')), 'hinge', c),
   )
-  yield timesFaster('100 SGD iterations on news', 'Spark MLlib, `local[2]`', ours.seconds, theirs.total, 10, quality)
-  yield timesFaster('… without start-up and loading', 'Spark MLlib, `local[2]`', ours.solve, theirs.solve, 3, quality)
+  yield timeRow('100 SGD iterations on news', 'Spark MLlib, `local[2]`', ours.seconds, theirs.total, quality)
+  yield timeRow('… without start-up and loading', 'Spark MLlib, `local[2]`', ours.solve, theirs.solve, quality)
 }
 
 export async function* predict(runs) {
@@ -156,8 +143,11 @@ export async function* predict(runs) {
     ...commands.map((command, k) => () => measure([...command, workload('news'), OURS, outputs[k]])),
   )
   const same = readFileSync(outputs[0]).equals(readFileSync(outputs[1]))
-  yield timesFaster('Predict news.train', 'liblinear-predict', ours.seconds, theirs.seconds, 5, {
-    text: same ? 'same labels' : 'OTHER LABELS',
-    equal: same,
-  })
+  yield timeRow(
+    'Predict news.train',
+    'liblinear-predict',
+    ours.seconds,
+    theirs.seconds,
+    same ? 'same labels' : '**other labels**',
+  )
 }

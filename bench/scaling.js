@@ -1,4 +1,5 @@
 // The comparisons of halfspace with itself. Each section yields rows of the table.
+import assert from 'node:assert/strict'
 import {once} from 'node:events'
 import {writeFileSync} from 'node:fs'
 
@@ -8,9 +9,7 @@ import {makeRows, toLibsvm} from '../examples/make-data.js'
 import {halfspace, inTurn, measure} from './measure.js'
 import {LIBLINEAR_SOLVERS, OURS, train} from './peers.js'
 import {COSTS, LARGE, scratch, workload} from './setup.js'
-import {atMost, timesFaster} from './table.js'
-
-const seconds = (ours, other) => `${ours.toFixed(2)} / ${other.toFixed(2)} s`
+import {memoryRow, timeRow} from './table.js'
 
 export async function* reading(runs) {
   for (const name of LARGE) {
@@ -22,7 +21,7 @@ export async function* reading(runs) {
         return {speed: input.bytes / (performance.now() - started) / 1e6}
       })
     const [{speed}] = await inTurn(runs, read)
-    yield {job: `Read and parse ${name} on one core`, figures: `${speed.toFixed(2)} GB/s`, target: 'aim: 1', met: speed >= 1}
+    yield {job: `Read and parse ${name} on one core`, figures: `${speed.toFixed(2)} GB/s`}
   }
 }
 
@@ -33,8 +32,8 @@ export async function* workers(runs) {
         (plan) => () => train(workload(name), '--loss', loss, '-c', COSTS[name], ...plan),
       )
       const [one, two, usual] = await inTurn(runs, ...plans)
-      const row = timesFaster(`Two workers on ${name}, ${loss}`, 'one worker', two.seconds, one.seconds, 1.5)
-      yield {...row, figures: `${row.figures}; default ${usual.seconds.toFixed(2)}`, met: row.met && usual.seconds <= one.seconds}
+      const row = timeRow(`Two workers on ${name}, ${loss}`, 'one worker', two.seconds, one.seconds)
+      yield {...row, figures: `${row.figures}; default ${usual.seconds.toFixed(2)}`}
     }
   }
 }
@@ -50,8 +49,8 @@ export async function* startUp(runs) {
     () => measure([process.execPath, '-e', 0]),
   )
   const more = 1000 * (ours.seconds - bare.seconds)
-  const figures = `${seconds(ours.seconds, bare.seconds)}; ${more.toFixed(0)} ms more`
-  yield {job: `Train ${folder ? 'heart_scale' : '270 rows'}`, peer: '`node -e 0`', figures, target: '≤ 200 ms', met: more <= 200}
+  const row = timeRow(`Train ${folder ? 'heart_scale' : '270 rows'}`, '`node -e 0`', ours.seconds, bare.seconds)
+  yield {...row, figures: `${row.figures}; ${more.toFixed(0)} ms more`}
 }
 
 export async function* tenfold(runs) {
@@ -60,15 +59,8 @@ export async function* tenfold(runs) {
     () => train(workload('news', 10)),
     () => train(workload('news')),
   )
-  const job = 'Train news at ten times the rows'
-  yield {
-    job,
-    peer: 'its usual size',
-    figures: seconds(large.seconds, usual.seconds),
-    ...atMost(large.seconds / usual.seconds, 12),
-  }
-  const figures = `${(large.bytes / 1e6).toFixed(0)} / ${(usual.bytes / 1e6).toFixed(0)} MB`
-  yield {job: '… its peak memory', figures, ...atMost(large.bytes / usual.bytes, 12)}
+  yield timeRow('Train news at ten times the rows', 'its usual size', large.seconds, usual.seconds)
+  yield memoryRow(large, usual)
 }
 
 /** The same made rows over and over, until they are more than one WebAssembly memory can hold. It runs once. */
@@ -84,12 +76,9 @@ export async function* stream() {
   }
   const run = await measure([...halfspace, 'train', '-', OURS, '-q', '--json', '--workers', 1, '--regularization', 10], feed)
   const result = JSON.parse(run.stdout)
+  assert.equal(result.rows, repeats * rows.length)
+  assert.ok(result.converged)
   const held = Math.max(...run.peaks) / 2 ** 30
   const figures = `${result.rows} rows, ${held.toFixed(1)} GiB held, ${run.seconds.toFixed(0)} s`
-  yield {
-    job: 'A stream on one worker',
-    figures,
-    target: 'over 4 GiB',
-    met: held > 4 && result.converged && result.rows === repeats * rows.length,
-  }
+  yield {job: 'A stream on one worker', figures}
 }

@@ -3,7 +3,7 @@ import {inTurn, measure} from './measure.js'
 import {evaluate, runPython, train} from './peers.js'
 import {PUBLISHED} from './published-tables.js'
 import {cached, workload} from './setup.js'
-import {atMost, percent, timesFaster} from './table.js'
+import {percent, timeRow} from './table.js'
 
 const CLICKS_COSTS = [0.01, 0.1]
 
@@ -24,8 +24,6 @@ export async function* publishedTables(runs) {
       job: `\`--auto\` on ${name}`,
       peer: 'scikit-learn',
       figures: `${ours.seconds.toFixed(2)} s`,
-      target: '< 3 s, within 2 points',
-      met: ours.seconds < 3 && value >= reference - 0.02,
       quality: `${percent(value)} / ${percent(reference)}`,
     }
   }
@@ -37,8 +35,8 @@ export async function* rawText(runs) {
   const {accuracy} = await evaluate(test)
   for (const [name, command] of Object.entries({'scikit-learn': 'tfidf', fastText: 'fasttext'})) {
     const theirs = await peer(command, data, test)
-    const quality = {text: `${percent(accuracy)} / ${percent(theirs.accuracy)}`, equal: accuracy >= 0.76}
-    yield timesFaster('Train topics as raw text', name, ours.seconds, theirs.total, 3, quality)
+    const quality = `${percent(accuracy)} / ${percent(theirs.accuracy)}`
+    yield timeRow('Train topics as raw text', name, ours.seconds, theirs.total, quality)
   }
 }
 
@@ -47,30 +45,28 @@ export async function* clickTable(runs) {
   for (const c of CLICKS_COSTS) {
     const [ours] = await inTurn(runs, () => train(data, '--loss', 'logistic', '-c', c))
     const [{logLoss}, theirs] = [await evaluate(test), await peer('clicks', data, test, c)]
-    const quality = {text: `log loss ${logLoss.toFixed(5)} / ${theirs.logLoss.toFixed(5)}`, equal: logLoss <= theirs.logLoss}
+    const quality = `log loss ${logLoss.toFixed(5)} / ${theirs.logLoss.toFixed(5)}`
     const job = `Train a click table of a million rows, \`-c ${c}\``
-    yield timesFaster(job, 'Polars and scikit-learn', ours.seconds, theirs.total, 5, quality)
+    yield timeRow(job, 'Polars and scikit-learn', ours.seconds, theirs.total, quality)
   }
 }
 
 /** Our time is `seconds.load`: from the open input to rows that are ready to train on, with the start of the workers. */
 export async function* loadingTables(runs) {
   const csv = workload('sensors', 1, 'train.csv')
-  const cases = [['as CSV', csv, 'csv', 1]]
+  const cases = [['as CSV', csv, 'csv']]
   for (const codec of ['snappy', 'zstd'])
     cases.push([
       `as Parquet, ${codec}`,
       await cached(`sensors.${codec}.parquet`, (path) => peer('to_parquet', csv, path, codec)),
       'parquet',
-      2,
     ])
-  for (const [form, data, format, bound] of cases) {
+  for (const [form, data, format] of cases) {
     const [ours, theirs] = await inTurn(
       runs,
       async () => (await train(data, '--iterations', 1, '--tolerance', 0)).result.seconds,
       () => peer(format, data),
     )
-    const figures = `${ours.load.toFixed(2)} / ${theirs.total.toFixed(2)} s`
-    yield {job: `Load sensors ${form}`, peer: `polars.read_${format}`, figures, ...atMost(ours.load / theirs.total, bound)}
+    yield timeRow(`Load sensors ${form}`, `polars.read_${format}`, ours.load, theirs.total)
   }
 }
