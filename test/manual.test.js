@@ -63,7 +63,7 @@ describe('the manual', () => {
     const pages = readdirSync(join(root, 'docs'))
       .filter((name) => name.endsWith('.md'))
       .map((name) => `docs/${name}`)
-    for (const page of ['README.md', ...pages]) {
+    for (const page of ['README.md', 'test/README.md', ...pages]) {
       for (const [, target] of read(page).matchAll(/\]\(([^)#:]+)(#[^)]*)?\)/g))
         assert.ok(existsSync(join(root, dirname(page), target)), `${page}: ${target}`)
     }

@@ -1,5 +1,5 @@
 // Finds the public data and the peer tools. Where one is missing a test is skipped, but in CI it fails.
-// docs/test-data.md says where the data comes from.
+// test/README.md says where the data comes from.
 import {execFileSync, spawnSync} from 'node:child_process'
 import {existsSync, statSync} from 'node:fs'
 import {join} from 'node:path'
