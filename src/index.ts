@@ -1,4 +1,5 @@
 // The library. Everything here is a promise to its users, so add only what will be supported for good.
+export {describe, type DescribeOptions, type DescribeResult} from './api/describe.js'
 export {evaluate, type EvaluateOptions, type EvaluateResult, type RegressionResult} from './api/evaluate.js'
 export {loadModel, type Model, type SaveOptions} from './api/model.js'
 export {predict, type PredictOptions, type PredictResult} from './api/predict.js'

@@ -2,14 +2,15 @@
 import type {Transform} from '../features/step.js'
 import {createTransform} from '../features/steps.js'
 import {Keys} from '../format/data/records/keys.js'
-import {schemaOf} from '../format/data/tables/describe.js'
+import {schemaOf} from '../format/data/tables/schema.js'
 import {readLoneNumber} from '../format/data/tables/numbers.js'
+import {rolesOfModel} from '../format/data/tables/roles.js'
 import {RowEncoder} from '../format/data/tables/row-encoder.js'
 import {TallyKeeper} from '../format/data/tally.js'
 import {LineError} from '../format/data/tokens.js'
 import type {Layout, RowBatch} from '../format/data/types.js'
 import type {ModelInfo} from '../model/model.js'
-import {FeatureIds, type Pipeline} from '../model/pipeline.js'
+import {type Pipeline} from '../model/pipeline.js'
 import {DataError} from '../util/errors.js'
 import type {Observer} from '../util/observer.js'
 import {quote} from '../util/quote.js'
@@ -27,13 +28,7 @@ export function rowTransform({pipeline}: ModelInfo): Transform {
 export function cellEncoder(info: ModelInfo, onWarning?: Observer['onWarning']): (features: Features) => RowBatch {
   const schema = schemaOf(info)!
   if (schema.namespaces) throw new DataError("the model takes Vowpal Wabbit's rows; give them to `predict` in a file")
-  const {ofColumn} = new FeatureIds(schema)
-  const roles = schema.columns.map((column, k) => ({
-    ...column,
-    number: column,
-    id: ofColumn[k],
-    literal: column.literal || schema.noDefaultMissing || (schema.ownNull && column.kind !== 'numeric'),
-  }))
+  const roles = rolesOfModel(schema)
   const layout: Layout = {format: 'jsonl', labels: 'optional', pipeline: info.pipeline, table: {roles, schema}}
   const transform = rowTransform(info)
   const keys = new Keys({roles, schema})
@@ -54,8 +49,8 @@ export function cellEncoder(info: ModelInfo, onWarning?: Observer['onWarning']):
         onWarning(doubt)
       }
       cells.forEach((cell, k) => {
-        if (roles[k].kind !== 'numeric' || typeof cell !== 'string' || encoder.missing?.has(cell, roles[k])) return
-        const value = readLoneNumber(cell.trim(), roles[k])
+        if (roles[k].kind !== 'numeric' || typeof cell !== 'string' || encoder.missing?.has(cell, roles[k].number)) return
+        const value = readLoneNumber(cell.trim(), roles[k].number!)
         if (Number.isFinite(value)) cells[k] = value
       })
       encoder.builder.start()

@@ -1,15 +1,12 @@
 // Rows in memory. They are written as lines of LibSVM or of JSON, which keeps every double exact and lets one reader check all input.
 import {DataError, UsageError} from '../util/errors.js'
-import {type Input, PIECE_BYTES, withInput} from '../format/data/input.js'
+import {type Input, PIECE_BYTES} from '../format/data/input.js'
 import {detectLayout} from '../format/data/formats.js'
-import {WESTERN, WesternTextError} from '../format/data/tables/code-page.js'
 import {sampleOf} from '../format/data/text/sample.js'
 import {isNumericLabel} from '../model/labels.js'
 import {ifTabular, type Schema} from '../model/pipeline.js'
-import type {Observer} from '../util/observer.js'
 import {quote} from '../util/quote.js'
-import {flagOf} from '../util/ranges.js'
-import type {ReadOptions, TextPiece} from '../format/data/types.js'
+import type {Layout, ReadOptions, TextPiece} from '../format/data/types.js'
 
 export type Label = string | number
 
@@ -135,7 +132,8 @@ async function peek<Item>(items: Iterable<Item> | AsyncIterable<Item>): Promise<
   return [first.value as Item | undefined, all()]
 }
 
-async function openRows(data: Rows, options: ReadOptions): Promise<Input> {
+/** @internal */
+export async function openRows(data: Rows, options: ReadOptions): Promise<Input> {
   const rereadable = Array.isArray(data)
   const [first, rows] = rereadable ? [data[0] as Row | undefined, data] : await peek(data)
   const tabular = ifTabular(options.pipeline)
@@ -143,12 +141,11 @@ async function openRows(data: Rows, options: ReadOptions): Promise<Input> {
   if (options.inputFormat || (options.labelColumn && !isTable))
     throw new UsageError('`inputFormat` and `labelColumn` describe files, not rows in memory')
   const input = {name: NAME, files: [], rereadable, fractionRead: () => undefined, close: () => Promise.resolve()}
-  if (!isTable)
-    return {
-      ...input,
-      layout: {...options, format: 'libsvm'},
-      pieces: () => piecesOf(rows, (row) => lineOf(row, options.zeroBased)),
-    }
+  if (!isTable) {
+    const layout: Layout = {...options, format: 'libsvm'}
+    const pieces = () => piecesOf(rows, (row) => lineOf(row, options.zeroBased))
+    return {...input, layout, pieces, describeAgain: () => Promise.resolve(layout)}
+  }
 
   const pieces = () => piecesOf(rows, (row) => jsonOf(cellsOf(row, tabular?.schema)))
   const [piece, all] = await peek(pieces())
@@ -158,56 +155,11 @@ async function openRows(data: Rows, options: ReadOptions): Promise<Input> {
   const pipeline = tabular ? {...tabular, schema: {...tabular.schema, named: true}} : options.pipeline
   const labelName =
     first?.features !== undefined && first.label !== undefined ? (pipeline?.schema.labelName ?? 'label') : undefined
-  const layout = await detectLayout(sample, {
-    ...options,
-    pipeline,
-    inputFormat: 'jsonl',
-    labelColumn: options.labelColumn ?? labelName,
-  })
-  return {...input, layout, pieces: rereadable ? pieces : () => all}
+  const labelColumn = options.labelColumn ?? labelName
+  const describeAgain: Input['describeAgain'] = (more) =>
+    detectLayout(sample, {...options, ...more, pipeline, inputFormat: 'jsonl', labelColumn})
+  return {...input, layout: await describeAgain({}), describeAgain, pieces: rereadable ? pieces : () => all}
 }
 
 /** The inputs that are paths, as opposed to rows or models in memory. */
 export const pathsAmong = (...inputs: unknown[]) => inputs.filter((input) => typeof input === 'string')
-
-/** The options that only some formats take, and the part of the layout that those formats have. */
-const FORMAT_OPTIONS = {
-  csv: ['header'],
-  table: ['ignore', 'numeric', 'categorical', 'text', 'ngrams', 'weightColumn', 'prepare', 'keep'],
-} as const
-
-/** Refuses the options that mean nothing to the input's format, and passes on what was noticed of it. */
-function checkLayout({name, layout, bytes}: Input, {onNote, onWarning}: Observer): void {
-  const hasColumns = Boolean(layout.table?.roles.length)
-  for (const option of [...(layout.csv ? [] : FORMAT_OPTIONS.csv), ...(hasColumns ? [] : FORMAT_OPTIONS.table)]) {
-    const isImplied = option === 'keep' && layout.table
-    if (layout[option] && !isImplied && bytes !== 0)
-      throw new UsageError(
-        `${flagOf(option)} needs ${option === 'header' ? 'CSV' : 'a table'}, but ${name} is read as ${layout.format}`,
-      )
-  }
-  for (const note of layout.remarks?.notes ?? []) onNote?.(note)
-  for (const warning of [layout.warning ?? [], layout.remarks?.warnings ?? []].flat()) onWarning?.(warning)
-}
-
-/**
- * Opens a path or rows while `work` runs.
- * @internal
- */
-export async function withData<Result>(
-  data: Data,
-  options: ReadOptions,
-  observer: Observer,
-  work: (input: Input) => Promise<Result>,
-): Promise<Result> {
-  const checked = (input: Input) => (checkLayout(input, observer), work(input))
-  if (typeof data !== 'string') return checked(await openRows(data, options))
-  try {
-    return await withInput(data, options, checked)
-  } catch (error) {
-    // This comes of opening the input, so no work has been done.
-    if (!(error instanceof WesternTextError)) throw error
-    observer.onWarning?.(`${data} is not UTF-8, and is read as ${WESTERN}; --encoding confirms that, or names another encoding`)
-    return withInput(data, {...options, encoding: WESTERN}, checked)
-  }
-}

@@ -4,7 +4,8 @@ import type {OpenedModel} from '../format/model/index.js'
 import {checkOutputs} from '../io/output.js'
 import {pickDataOptions} from './options/data.js'
 import {warnIdleInScoring} from './options/idle.js'
-import {type Data, withData} from './rows.js'
+import type {Data} from './rows.js'
+import {withData} from './with-data.js'
 
 /**
  * Opens the rows for a model for the length of `work`, once they are seen to be none of the `outputs`.

@@ -1,6 +1,6 @@
 import {type Column, COLUMN_KINDS} from '../model/pipeline.js'
 import {taskOf} from '../model/tasks.js'
-import {shellWord} from '../util/quote.js'
+import {commandLine, shellWord} from '../util/quote.js'
 import type {TrainResult} from './train-result.js'
 
 const MOST_NAMES = 12
@@ -30,7 +30,7 @@ export function summaryOf(result: TrainResult): [string, string][] {
     ],
     ['label', result.labelColumn !== null && `column ${shellWord(result.labelColumn)}`],
     ...describeColumns(result.columns),
-    ['auto', result.autoFlags?.map((word) => (word.startsWith('-') && /^[-\w]+$/.test(word) ? word : shellWord(word))).join(' ')],
+    ['auto', result.autoFlags && commandLine(result.autoFlags)],
     ['solver', `${result.solver}, ${result.loss} loss, ${rounds}`],
     [
       'objective',

@@ -17,12 +17,12 @@ import type {Model} from './model.js'
 import {checkOptions} from './options/check.js'
 import {warnIdle, warnIdleInTraining} from './options/idle.js'
 import {trainOptions, type TrainOptions} from './options/train.js'
-import {withData} from './rows.js'
 import {summaryOf} from './summary.js'
 import type {TrainResult} from './train-result.js'
 import {destinationOf} from './train/destination.js'
 import {type Plan, planRun} from './train/plan.js'
 import {readOptionsOf, type Request, requestOf} from './train/request.js'
+import {withData} from './with-data.js'
 
 export type {TrainOptions}
 

@@ -12,6 +12,7 @@ const commands = {
   predict: () => import('../commands/predict.js'),
   evaluate: () => import('../commands/evaluate.js'),
   transform: () => import('../commands/transform.js'),
+  describe: () => import('../commands/describe.js'),
   split: () => import('../commands/split.js'),
   inspect: () => import('../commands/inspect.js'),
   convert: () => import('../commands/convert.js'),

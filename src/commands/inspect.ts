@@ -3,16 +3,10 @@ import {inspectOptions} from '../api/options/models.js'
 import {describeColumns} from '../api/summary.js'
 import {BaseCommand} from '../cli/base-command.js'
 import {argumentsOf, flagsOf} from '../cli/flags.js'
-import {grid, table} from '../cli/text.js'
+import {grid, plain, rounded, table} from '../cli/text.js'
 import {isBinary} from '../model/model.js'
 
 const MOST_LISTED = 20
-
-/** Labels, names and settings come from a file, so control characters in them are escaped before they reach the terminal. */
-const plain = (value: string | number | boolean | null) =>
-  String(value).replaceAll(/[\p{Cc}\p{Bidi_Control}]/gu, (char) => `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`)
-
-const rounded = (value: number) => String(Number(value.toPrecision(6)))
 
 function list(items: string[]): string {
   return items.length > MOST_LISTED ? `${items.slice(0, MOST_LISTED).join(', ')}, … (${items.length} in all)` : items.join(', ')

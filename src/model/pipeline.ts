@@ -29,7 +29,7 @@ export interface Column extends NumberStyle {
   size?: number
   /** That of its dates, if the training rows needed one. */
   dateOrder?: DateOrder
-  /** Whether it had the likes of NA as a value in training, so that they are values in every format. */
+  /** If the training rows had the likes of NA in it: whether those were values, or missing. That then holds in every format. */
   literal?: boolean
 }
 
@@ -56,8 +56,6 @@ export interface Schema {
   /** The spellings of `--missing`. */
   missing?: string[]
   noDefaultMissing?: boolean
-  /** Whether the training data had a null of its own, so that the likes of NA were not missing among categories or text. */
-  ownNull?: boolean
 }
 
 export const NUMBERED: Schema = {columns: [], named: false, ngrams: 1, numbered: true}

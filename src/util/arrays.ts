@@ -36,3 +36,14 @@ export function placeOf(sorted: BigInt64Array, id: bigint): number {
   }
   return low
 }
+
+/** The first candidate that is left after each test in turn has dropped those that fail it. A test that all fail drops none. */
+export function narrowed<Candidate>(
+  candidates: Candidate[],
+  ...tests: ((candidate: Candidate, all: Candidate[]) => boolean)[]
+): Candidate {
+  return tests.reduce((all, test) => {
+    const passed = all.filter((candidate) => test(candidate, all))
+    return passed.length > 0 ? passed : all
+  }, candidates)[0]
+}

@@ -31,7 +31,7 @@ async function withTableSteps(layout: Layout): Promise<Layout> {
   const {schema} = layout.table
   const pipeline = {schema, steps: []}
   if (layout.prepared) return {...layout, pipeline, unfitted: (await import('../../features/steps.js')).planSteps(layout)}
-  const columns = (await import('../../format/data/tables/describe.js')).plainColumnsOf(schema)
+  const columns = (await import('../../format/data/tables/schema.js')).plainColumnsOf(schema)
   return columns ? {...layout, columns} : {...layout, pipeline}
 }
 

@@ -16,21 +16,25 @@ export interface Input extends Pieces {
   layout: Layout
   /** Whether `pieces` may be called again, as it may unless a source is a pipe. */
   rereadable: boolean
+  /** The layout that the same sample gives with more options. */
+  describeAgain(more: Partial<ReadOptions>): Promise<Layout>
   close(): Promise<void>
 }
 
 /** A live input is judged by the rows that came before a short silence. If those do not settle it, more are awaited. */
 const SILENCE_MS = {first: 50, second: 3000}
 
-async function layoutOf(name: string, sources: Source[], lines: LinePieces, options: ReadOptions): Promise<Layout> {
+async function describeStart(name: string, sources: Source[], lines: LinePieces, options: ReadOptions) {
   const detect = async (silenceMs: number) => {
     const head = await lines.readHead(silenceMs)
     const {bytes} = lines
     const whole = bytes === undefined ? head.length < PIECE_BYTES && !lines.live : head.length >= bytes
     const further = () => (whole || bytes === undefined ? [] : readStretches(sources, head.length, bytes))
-    const longer = (length: number) => lines.readHead(silenceMs, length)
-    const sample: InputSample = {...sampleOf(name, head), sources, bytes, whole, further, longer}
-    return detectLayout(sample, options)
+    let longest = head
+    const longer = async (length: number) =>
+      longest.length >= length ? longest : (longest = await lines.readHead(silenceMs, length))
+    const sample: InputSample = {...sampleOf(name, head, options), sources, bytes, whole, further, longer}
+    return {sample, layout: await detectLayout(sample, options)}
   }
   return lines.live ? detect(SILENCE_MS.first).catch(() => detect(SILENCE_MS.second)) : detect(Infinity)
 }
@@ -40,7 +44,7 @@ export async function openInput(source: string, options: ReadOptions, pieceBytes
   const sources = await findSources(source, options.encoding)
   const lines = new LinePieces(sources, pieceBytes, options.live)
   try {
-    const layout = await layoutOf(name, sources, lines, options)
+    const {sample, layout} = await describeStart(name, sources, lines, options)
     if (lines.bytes !== undefined) await lines.close()
     const cut = await FORMATS[layout.format].cut({sources, lines, layout})
     return {
@@ -52,6 +56,7 @@ export async function openInput(source: string, options: ReadOptions, pieceBytes
       rereadable: lines.rereadable,
       fractionRead: () => cut.fractionRead(),
       pieces: () => cut.pieces(),
+      describeAgain: (more) => detectLayout(sample, {...options, ...more}),
       close: () => lines.close(),
     }
   } catch (error) {

@@ -32,3 +32,13 @@ export function countLines(text: Buffer, before = 0): number {
   for (let at = text.indexOf(LF); at >= 0; at = text.indexOf(LF, at + 1)) if ((at > 0 ? text[at - 1] : before) !== CR) count++
   return count
 }
+
+/** The place that lies so many lines after `from`, or `to` if the text ends first. */
+export function afterLines(text: Buffer, count: number, from = 0, to = text.length): number {
+  let at = from
+  for (let left = count; left > 0 && at < to; left--) {
+    const end = findLineEnd(text, at)
+    at = end < 0 ? to : afterLineEnd(text, end)
+  }
+  return Math.min(at, to)
+}

@@ -1,25 +1,33 @@
 import type {Columns} from '../../model/model.js'
-import type {Pipeline, StepPlan} from '../../model/pipeline.js'
+import type {DateOrder, Pipeline, StepPlan} from '../../model/pipeline.js'
 import type {LabelUse} from '../../model/tasks.js'
 import type {InputFormat} from './names.js'
-import type {Attribute, CsvLayout, Remarks, TableLayout} from './tables/types.js'
+import type {Attribute, Evidence, Remarks, TableLayout} from './tables/types.js'
 
 export {INPUT_FORMATS, type InputFormat} from './names.js'
 
 /** How the user describes their data. */
 export interface DataOptions {
   inputFormat?: InputFormat
-  /** A column's name, its number from 1, or "none". */
+  /** A column's name, its number from 1, "last" or "none". */
   labelColumn?: string
   /** Add 1 to every id. */
   zeroBased?: boolean
   /** Whether delimited text has a header. Default: detected. */
   header?: 'yes' | 'no'
+  /** One character, or `tab`, `space` or `none`. */
+  delimiter?: string
+  /** One character, or `none`. */
+  quote?: string
+  skipRows?: number
+  decimal?: 'point' | 'comma'
+  dateOrder?: DateOrder
   encoding?: string
   /** A workbook's sheet: its name, or its number from 1. */
-  sheet?: string
+  sheet?: string | number
   /** More spellings of a missing cell: a list, or one text with commas between them. */
   missing?: string | (string | number)[]
+  noDefaultMissing?: boolean
 }
 
 /** Columns by name, or by number from 1. An item may list several between commas. */
@@ -60,6 +68,12 @@ export interface ReadOptions extends DataOptions, ColumnOptions {
   keep?: ColumnList
   /** Whether the rows are only to be copied, so that what their cells hold does not matter. */
   copying?: boolean
+  /** Whether the table is only to be described, so that what would stop training is a warning. */
+  describing?: boolean
+  /** By column, from 0. */
+  evidence?: Map<number, Evidence>
+  /** The columns that only rows beyond the sample have, where each row names its own cells. */
+  laterNames?: string[]
   /** Whether training rescales the features itself. */
   scaled?: boolean
   /** The labels of that model. */
@@ -73,7 +87,6 @@ export interface Layout extends ReadOptions {
   format: InputFormat
   /** Present for every format whose features have names or columns. */
   table?: TableLayout
-  csv?: CsvLayout
   /** Those of an ARFF file. */
   attributes?: Attribute[]
   /** Whether Vowpal Wabbit's rows have their labels before a tab, where that tool itself would not see them. */
@@ -87,6 +100,8 @@ export interface Layout extends ReadOptions {
   /** The number of distinct labels among the sampled rows, if the format counts them. It only guides the choice of workers. */
   sampledClasses?: number
   remarks?: Remarks
+  /** A reader in this process adds to it the names that rows have beyond the columns. */
+  unknownNames?: Set<string>
   /** Whether the rows carry weights of their own. Then every batch has `weights`. */
   weighted?: boolean
   /** What the user is to be told of how the input is read. */

@@ -76,7 +76,6 @@ const SCHEMA_TESTS: Record<keyof Schema, Test> = {
   target: optional(shaped(STYLE_TESTS)),
   missing: optional(listOf(isText)),
   noDefaultMissing: optional(isFlag),
-  ownNull: optional(isFlag),
 }
 
 /** Per step, the tests of its fields, given the step itself and the count of the numbers in a row. */

@@ -3,7 +3,8 @@ import {isHashed, type Schema} from '../../../model/pipeline.js'
 import {DataError} from '../../../util/errors.js'
 import {quote} from '../../../util/quote.js'
 import type {InputSample} from '../format.js'
-import {describeTable, schemaOf} from '../tables/describe.js'
+import {describeTable} from '../tables/describe.js'
+import {schemaOf} from '../tables/schema.js'
 import type {Remarks} from '../tables/types.js'
 import {LineError} from '../tokens.js'
 import type {Layout, ReadOptions} from '../types.js'
@@ -91,7 +92,7 @@ export const syntax: RecordSyntax = {
     })
     const [names, declared] = [attributes.map(({name}) => name), attributes.map(({type}) => type)]
     const described = describeTable(
-      {...facts, names, declared, width: names.length, rows, label: names.length - 1, sparse},
+      {...facts, names, declared, width: names.length, rows, label: names.length - 1, sparse, ownNull: true},
       options,
       remarksOn(attributes, sample.name, options),
     )

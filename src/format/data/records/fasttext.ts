@@ -23,7 +23,10 @@ export const syntax: RecordSyntax = {
     const {rows, facts} = sampleRows(sample, false, (line) => cellsIn(line.trim()))
     const textName = options.pipeline?.schema.columns.filter(({kind}) => kind === 'text') ?? []
     const names = ['label', textName.length === 1 ? textName[0].name : 'text']
-    const described = describeTable({...facts, names, width: 2, rows, label: 0, declared: [undefined, 'text']}, options)
+    const described = describeTable(
+      {...facts, names, width: 2, rows, label: 0, declared: [undefined, 'text'], ownNull: true},
+      options,
+    )
     if (!options.pipeline) described.table!.schema.bareText = true
     return described
   },

@@ -21,8 +21,8 @@ function mostLines(sample: Sample, pattern: RegExp): boolean {
 }
 
 /** Lines of bare text are rows for a model that was trained on fastText's. */
-function isBareText(sample: Sample, {pipeline, header}: ReadOptions): boolean {
-  if (!pipeline?.schema.bareText || header !== undefined) return false
+function isBareText(sample: Sample, {pipeline, header, delimiter}: ReadOptions): boolean {
+  if (!pipeline?.schema.bareText || (header ?? delimiter) !== undefined) return false
   const first = sample.lines().at(0) ?? ''
   return !first.split(/[,;\t]/).some((cell) => /^\W*text\W*$/i.test(cell))
 }
@@ -53,11 +53,11 @@ export const fastText = recordFormat(
 /** Up to three numbers or a tag, and then a bar. Any text may come first if a tab, a label and a namespace follow, as in `id7<TAB>1 |u a`. */
 const VW_ROW = /^(([-+.\d][-+.\de,:]*\s+){1,3}('?[^\s|,;]+ ?)?|[^\t|]*\t([-+.\d][-+.\de]* +){1,3}(?=\|\S))?\|[^|]*[^\s|]/
 
-/** In a table with bars between its cells, no bar has a blank on just one side. */
+/** `1 |user age:31` is Vowpal Wabbit's, but `1 | 31 | red` is a table. */
 export const vowpalWabbit = recordFormat(
-  (sample, {pipeline}) =>
+  (sample, {pipeline, delimiter}) =>
     (pipeline?.schema.namespaces === true && mostLines(sample, /\|/)) ||
-    (mostLines(sample, VW_ROW) && !isBarredTable(sample.lines().slice(0, 20))),
+    (delimiter !== '|' && mostLines(sample, VW_ROW) && !isBarredTable(sample.lines().slice(0, 20))),
   () => import('./vowpal-wabbit.js'),
 )
 

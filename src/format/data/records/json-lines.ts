@@ -2,7 +2,8 @@
 import type {Schema} from '../../../model/pipeline.js'
 import {quote} from '../../../util/quote.js'
 import {folded} from '../tables/cells.js'
-import {describeTable, schemaOf} from '../tables/describe.js'
+import {describeTable} from '../tables/describe.js'
+import {schemaOf} from '../tables/schema.js'
 import type {Cell, Remarks, TableLayout} from '../tables/types.js'
 import {LineError} from '../tokens.js'
 import {type JsonObject, objectIn, repeatedKey, writtenKeys} from './json-object.js'
@@ -83,7 +84,7 @@ export const syntax: RecordSyntax = {
     const {rows, facts} = sampleRows(sample, options.training, sampledRow)
     const model = schemaOf(options)
     const columns = columnsOfKeys(rows, model)
-    const present = [...new Set(columns.values())]
+    const present = [...new Set([...columns.values(), ...(options.laterNames ?? [])])]
     const absent = absentColumns(present, model)
     const names = present.length + absent.length > 0 ? [...present, ...absent] : ['label']
     const places = new Map(names.map((name, place) => [name, place]))
@@ -92,12 +93,12 @@ export const syntax: RecordSyntax = {
       for (const key of keys) own[places.get(columns.get(key)!)!] ??= object[key]
       return own
     })
-    const described = describeTable({...facts, names, width: names.length, rows: cells, unordered: true}, options)
+    const described = describeTable({...facts, names, width: names.length, rows: cells, unordered: true, ownNull: true}, options)
     if (model) warnOfKeys(sample.name, cells, described.table!, absent, described.remarks!)
     return described
   },
 
-  createParser({table, training, copying}, encoder, {keeper}) {
+  createParser({table, training, copying, unknownNames}, encoder, {keeper}) {
     const {roles} = table!
     const keys = new Keys(table!)
     const respelled = new Set<string>()
@@ -123,9 +124,11 @@ export const syntax: RecordSyntax = {
         } else if (training && roles[count]?.name !== key) noteSpelling(key)
         count++
       }
+      for (const key of unplaced) unknownNames?.add(key)
       if (training && unplaced.length > 0)
         throw new LineError(
           `the key ${quote(unplaced[0])} is not in the rows that the columns were detected from; correct it, or add it to the first row, as null if need be`,
+          roles.length,
         )
       const doubt = !keeper.tally.warning && keys.doubtAbout(cells, unplaced)
       if (doubt) keeper.warn(encoder.placeOf(at), doubt)

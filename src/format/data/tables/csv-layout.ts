@@ -1,114 +1,45 @@
-// Works out how delimited text is written: its delimiter, its quoting and its header.
+// Describes delimited text: finds its dialect and its header, and hands its first rows to the later phases.
 import {isUtf8} from 'node:buffer'
-import {canonicalLabel, foldedLabel} from '../../../model/labels.js'
 import {attempt, DataError} from '../../../util/errors.js'
 import {quote} from '../../../util/quote.js'
 import type {InputSample} from '../format.js'
-import {afterLineEnd} from '../lines.js'
+import {afterLines, countLines} from '../lines.js'
 import {displayName, readStart, type Source} from '../sources.js'
 import type {Layout, ReadOptions} from '../types.js'
 import {folded} from './cells.js'
-import {isNumber, isWord} from './numbers.js'
 import {looksWestern, WesternTextError} from './code-page.js'
 import {describeTable} from './describe.js'
-import {type CsvRecord, findPreamble, isComment, isMarkdown, type Preamble, usualWidth} from './header.js'
-import {cellsOf, cellsOfWidth, findRecordEnd} from './records.js'
+import {findDialect, type FoundDialect, RECORDS_FOR_DIALECT} from './dialect.js'
+import {findHeader, isMarkdown, type Preamble} from './header.js'
+import {isWord} from './numbers.js'
+import {wholeLines} from './one-column.js'
+import {cellsOfWidth, type CsvRecord, isComment, recordsOf} from './records.js'
 import {NOT_UTF8} from './row-encoder.js'
 import type {CsvLayout, Dialect, Remarks} from './types.js'
 
-const RECORDS = {forDialect: 200, forKinds: 5000}
-
-/** The first records that are not blank. */
-function recordsOf(text: Buffer, dialect: Dialect, most: number): CsvRecord[] {
-  const records: CsvRecord[] = []
-  for (let at = 0; at < text.length && records.length < most;) {
-    // A comment may hold any quotes, and so may a record that is cut short by the end of the sample.
-    const closed = text[at] === 35 && text[at + 1] === 32 ? -1 : findRecordEnd(text, at, text.length, dialect)
-    const end = closed < 0 ? findRecordEnd(text, at, text.length, {...dialect, spanning: false}) : closed
-    const record = text.toString('utf8', at, end).replaceAll('\uFEFF', '')
-    if (record.trim() !== '') records.push({text: record.trim(), cells: attempt(() => cellsOf(record, dialect)) ?? []})
-    at = afterLineEnd(text, end)
-  }
-  return records
-}
-
-/**
- * The delimiter that cuts the most records into one number of cells. Semicolons and tabs win ties, as commas may be decimal
- * marks, unless only the other delimiter finds any numbers.
- */
-function detectDialect(head: Buffer): Dialect {
-  const stated = /^\uFEFF?"?sep=([^\s"]|\t)"?[\r\n]/.exec(head.toString('utf8', 0, 16))?.[1]
-  const judge = (dialect: Dialect) => {
-    const all = recordsOf(head, dialect, RECORDS.forDialect)
-    const records = all.some((record) => !isComment(record)) ? all.filter((record) => !isComment(record)) : all
-    const {width, count} = usualWidth(records)
-    const split = records.filter(({cells}) => cells.length !== 1).length
-    return {dialect, records, fit: width > 1 && 2 * split >= records.length ? count / records.length : 0}
-  }
-  const candidates = (stated ? [stated] : [';', '\t', ',', '|'])
-    .filter((delimiter) => head.includes(delimiter))
-    .flatMap((delimiter) =>
-      (delimiter === '\t' ? [false, true] : [true]).map((spanning) => judge({delimiter, quote: '"', spanning})),
-    )
-  type Candidate = (typeof candidates)[0]
-  const findsNumbers = ({records}: Candidate) => 2 * records.filter(({cells}) => cells.some(isNumber)).length > records.length
-  const beats = (b: Candidate, a?: Candidate) =>
-    b.fit > (a?.fit ?? 0) || (b.fit === a?.fit && findsNumbers(b) && !findsNumbers(a))
-  const best = candidates.reduce<Candidate | undefined>((a, b) => (beats(b, a) ? b : a), undefined)
-  const spaced = {delimiter: ' ', quote: '"', spanning: false}
-  if (best) {
-    const numbersOnly = (cell: string) => cell.split(/\s+/).every(isNumber)
-    const mixesBlanks =
-      best.dialect.delimiter === '\t' &&
-      best.records.some(({cells}) => cells.every(numbersOnly) && cells.some((cell) => !isNumber(cell)))
-    return mixesBlanks ? spaced : best.dialect
-  }
-  // Without any delimiter, the lines are numbers between blanks, or else a single column.
-  const {fit, records} = judge(spaced)
-  const hasNumbers = records.filter(({cells}) => 2 * cells.filter(isNumber).length >= cells.length).length >= records.length / 2
-  return fit > 0 && (hasNumbers || fit > 0.9) ? spaced : {delimiter: ',', quote: '"', spanning: true}
-}
+const RECORDS_FOR_KINDS = 5000
 
 /** Names between delimiters, without blanks; or one of the usual names of a column of text. */
 const TEXT_HEADER =
   /^(("?\w+"?|"{0,2})[,;|])+"?\w+"?$|^"?(text|message|review|sentence|comment|body|tweet|content|title|document)s?"?$/i
 
-/** Rows for a model of one column may be that column alone, whose commas and blanks then separate nothing. */
-function dialectFor(head: Buffer, {pipeline, modelLabels = [], header, labelColumn}: ReadOptions): Dialect {
-  const detected = detectDialect(head)
-  const {columns = [], labelName = '', labelIndex = 0} = pipeline?.schema ?? {}
-  const used = columns.filter(({kind}) => kind !== 'ignored')
-  if (used.length !== 1 || used[0].size !== undefined) return detected
-  const records = recordsOf(head, detected, RECORDS.forDialect)
-  const first = records.at(0)?.cells ?? []
-  const isName = (cell: string, name: string) => isWord(cell) && folded(cell) === folded(name)
-  const isLone = isName(records.at(0)?.text ?? '', used[0].name) || (first.length === 1 && isName(first[0], used[0].name))
-  if (isLone || (header === 'yes' && first.length === 1)) return {delimiter: '\t', quote: '"', spanning: true}
-
-  const [{kind, notation}] = used
-  const hasInCells = (mark: string) =>
-    kind === 'text' ? mark !== '\t' : kind === 'categorical' ? mark === ' ' : notation && mark === ','
-  const mayBeBare = hasInCells(detected.delimiter) && (kind === 'text' || first.length > 1)
-  const isNamed = first.length > 1 && first.some((cell) => isName(cell, used[0].name) || isName(cell, labelName))
-  const hasLabelColumn = labelColumn !== undefined && labelColumn !== 'none'
-  if (columns.length > 1 || !mayBeBare || isNamed || header === 'yes' || hasLabelColumn) return detected
-  const labels = new Set(modelLabels.map(foldedLabel))
-  const hasLabel = (cells: string[]) =>
-    labels.size > 0 ? cells.some((cell) => labels.has(foldedLabel(canonicalLabel(cell)))) : isNumber(cells[labelIndex])
-  const labelled = records.filter(({cells}) => cells.length === 2 && hasLabel(cells))
-  return 2 * labelled.length > records.length ? detected : {delimiter: '\t', quote: '"', spanning: false, bare: true}
-}
+const withoutSkipped = (start: Buffer, {skipRows = 0}: ReadOptions) => start.subarray(afterLines(start, skipRows))
 
 /** The parts whose header has the same names as the first one's, but is not the same line. */
-async function findParts(sources: Source[], csv: Omit<CsvLayout, 'hasText'>, names: string[], options: ReadOptions) {
+async function findParts(
+  sources: Source[],
+  csv: Dialect & Pick<CsvLayout, 'preamble' | 'header'>,
+  names: string[],
+  options: ReadOptions,
+) {
   const parts: NonNullable<CsvLayout['parts']> = {}
   const wanted = names.map(folded)
   for (const source of sources) {
-    const start = await readStart(source)
+    const start = withoutSkipped(await readStart(source), options)
     if (recordsOf(start, csv, csv.preamble.length).some(({text}) => text === csv.header)) continue
     const records = recordsOf(start, csv, 50)
     const shared = ({cells}: CsvRecord) => cells.filter((cell) => isWord(cell) && wanted.includes(folded(cell))).length
-    const found = findPreamble(records, options)
+    const found = findHeader(records, options)
     const at = found.header?.at ?? 0
     if (
       records.length === 0 ||
@@ -126,15 +57,21 @@ async function findParts(sources: Source[], csv: Omit<CsvLayout, 'hasText'>, nam
   return parts
 }
 
-function remarksOn({name}: InputSample, records: CsvRecord[], {length, header, unsure}: Preamble, options: ReadOptions): Remarks {
+function remarksOn({name}: InputSample, records: CsvRecord[], preamble: Preamble, options: ReadOptions): Remarks {
+  const {length, width, header, unsure} = preamble
   const remarks: Remarks = {notes: [], warnings: []}
+  if (width === 1 && options.training && options.labelsAs !== 'ignored' && options.delimiter === undefined)
+    remarks.warnings.push(`${name} is read as one column; if it has more, --delimiter names the character between them`)
   records.slice(0, length).forEach((record, at) => {
     if (at === header?.at || isComment(record) || isMarkdown(record) || !record.cells.some(Boolean)) return
     if (header && at > header.at)
       remarks.warnings.push(
         `${name}: ${quote(record.text)}, below the header, is skipped as more of it; --header yes reads it as a row`,
       )
-    else remarks.notes.push(`${name}: ${quote(record.text)}, above the table, is skipped as a title`)
+    else
+      remarks.notes.push(
+        `${name}: ${quote(record.text)}, above the table, is skipped as a title; --skip-rows says how many lines are`,
+      )
   })
   if (unsure)
     remarks.notes.push(`${name}: ${quote(records[header!.at].text)} is read as the header; --header no reads it as a row`)
@@ -144,7 +81,9 @@ function remarksOn({name}: InputSample, records: CsvRecord[], {length, header, u
   const counts = (start: number) => first.cells.every((cell, k) => cell === String(k + start))
   const hasFractions = records.slice(length, length + 20).some(({cells}) => cells.some((cell) => cell.includes('.')))
   if (counts(0) && first.cells.length > (hasFractions ? 1 : 2))
-    remarks.warnings.push(`${name}, line 1: ${quote(first.text)} looks like the column numbers that pandas writes, but ${advice}`)
+    remarks.warnings.push(
+      `${name}: the first line, ${quote(first.text)}, looks like the column numbers that pandas writes, but ${advice}`,
+    )
   else if (
     options.training &&
     first.cells.every(isWord) &&
@@ -161,27 +100,37 @@ function remarksOnBareLines({name}: InputSample, first: CsvRecord | undefined, {
 }
 
 /** The first part with a header stands for all, if any other names its columns in another way. */
-export async function describeCsv(sample: InputSample, options: ReadOptions): Promise<Partial<Layout>> {
-  const sources = sample.sources.filter(({size}) => size !== 0)
-  if (sources.length < 2) return describeText(sample, options)
-  const head = await readStart(sources[0], sample.head.length)
-  const dialect = dialectFor(sample.head, options)
-  const records = recordsOf(head, dialect, RECORDS.forDialect)
-  const {header, length} = findPreamble(records, options)
-  if (!header || dialect.bare) return describeText(sample, options)
-  const first = {...dialect, preamble: records.slice(0, length).map(({text}) => text), header: records[header.at].text}
-  const parts = await findParts(sources.slice(1), first, header.names, options)
-  const alike = Object.keys(parts).length === 0
-  const described = describeText(alike ? sample : {...sample, head, whole: false, further: () => []}, options)
-  return {...described, csv: {...described.csv!, parts}}
+export async function describeCsv(whole: InputSample, options: ReadOptions): Promise<Partial<Layout>> {
+  const sources = whole.sources.filter(({size}) => size !== 0)
+  const sample = {...whole, head: withoutSkipped(whole.head, options)}
+  const found = findDialect(sample.head, options)
+  const dialect = wholeLines(sample.head, found, options) ?? found
+  if (sources.length < 2) return describeText(sample, dialect, options)
+  const head = withoutSkipped(await readStart(sources[0], whole.head.length), options)
+  const records = recordsOf(head, dialect, RECORDS_FOR_DIALECT)
+  const {header, length} = findHeader(records, options)
+  const first = {...dialect, preamble: records.slice(0, length).map(({text}) => text), header: header && records[header.at].text}
+  const parts = header && !dialect.bare ? await findParts(sources.slice(1), first, header.names, options) : {}
+  const alike = Object.keys(parts).length === 0 && !options.skipRows
+  return describeText(alike ? sample : {...sample, head, whole: false, further: () => []}, dialect, options, parts)
 }
 
-function describeText(sample: InputSample, options: ReadOptions): Partial<Layout> {
-  const dialect = dialectFor(sample.head, options)
-  const records = recordsOf(sample.head, dialect, RECORDS.forKinds)
-  const preamble: Preamble = dialect.bare ? {length: 0, width: 1} : findPreamble(records, options)
+function describeText(
+  sample: InputSample,
+  dialect: FoundDialect,
+  options: ReadOptions,
+  parts?: CsvLayout['parts'],
+): Partial<Layout> {
+  const records = recordsOf(sample.head, dialect, RECORDS_FOR_KINDS)
+  const preamble: Preamble = dialect.bare ? {length: 0, width: 1} : findHeader(records, options)
   if (preamble.width === 0)
-    throw new DataError(`${sample.name}: expected quotes that enclose whole cells, found ${quote(records.at(-1)?.text ?? '')}`)
+    throw new DataError(
+      `${sample.name}: expected quotes that enclose whole cells, found ${quote(records.at(-1)?.text ?? '')}; --quote none reads quotes as text`,
+    )
+  if (options.header === 'yes' && options.skipRows !== undefined && preamble.header?.at !== 0)
+    throw new DataError(
+      `${sample.name}: ${quote(records[0]?.text ?? '')} cannot be the header of ${preamble.width} columns; correct --skip-rows or --delimiter`,
+    )
   const {length, width, header} = preamble
   const names = header?.names
   const unreadable = names?.findIndex((name) => name.includes('\uFFFD')) ?? -1
@@ -201,7 +150,7 @@ function describeText(sample: InputSample, options: ReadOptions): Partial<Layout
   const spans = records.some(({text}) => /[\r\n]/.test(text))
   const further = spans || !options.training ? [] : sample.further().flatMap((text) => rowsIn(recordsOf(text, dialect, 500)))
   const rows = [...first, ...further]
-  const whole = sample.whole && records.length < RECORDS.forKinds
+  const whole = sample.whole && records.length < RECORDS_FOR_KINDS
   const seenBytes = (rows.length * records.reduce((sum, {text}) => sum + text.length + 1, 0)) / records.length
   const share = whole ? 1 : Math.min(0.99, seenBytes / (sample.bytes ?? 100 * seenBytes))
   const described = describeTable(
@@ -213,11 +162,23 @@ function describeText(sample: InputSample, options: ReadOptions): Partial<Layout
   const isUnreadable = (cell: string, k: number) => cell.includes('\uFFFD') && (roles[k].kind !== 'ignored' || kept?.includes(k))
   if (!isUtf8(sample.head) && first.some((row) => row.some(isUnreadable)) && looksWestern(sample, options))
     throw new WesternTextError(`${sample.name}: ${NOT_UTF8}`)
+  const {skipRows: dropped = 0} = options
+  const below = records.slice((header?.at ?? length) + 1, length)
   const csv: CsvLayout = {
     ...dialect,
+    origins: {
+      ...dialect.origins,
+      skipRows: options.skipRows === undefined ? 'guessed' : 'given',
+      header: options.header ? 'given' : 'guessed',
+    },
+    dropped,
+    skipRows: dropped + countLines(sample.head.subarray(0, records.at(header?.at ?? length)?.at ?? 0)),
+    longHeader: !below.every(isMarkdown),
     preamble: records.slice(0, length).map(({text}) => text),
     header: names?.some(isWord) ? headerText : undefined,
-    hasText: roles.some(({kind}) => kind !== 'numeric' && kind !== 'label') || (spans && dialect.spanning),
+    hasText:
+      roles.some(({kind, unsettled}) => unsettled || (kind !== 'numeric' && kind !== 'label')) || (spans && dialect.spanning),
+    parts,
   }
-  return {...described, csv}
+  return {...described, table: {...described.table!, csv}}
 }

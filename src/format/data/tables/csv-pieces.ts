@@ -1,23 +1,21 @@
 // Moves the boundaries between pieces of lines, so that none lies inside a quoted cell.
 import {asBuffer} from '../../../util/arrays.js'
 import type {Pieces} from '../format.js'
-import {afterLineEnd, countLines} from '../lines.js'
+import {afterLineEnd, afterLines, countLines} from '../lines.js'
 import {fetchPiece} from '../text/piece-text.js'
+import {startsFile} from '../text/places.js'
 import type {Piece, RangePiece, TextPiece} from '../types.js'
 import {emptyTailOf, findRecordEnd} from './records.js'
-import type {CsvLayout, Dialect} from './types.js'
+import type {CsvLayout} from './types.js'
 
 /** A quote that is still open after this much text is taken to be a fault, which the piece's reader reports. */
 const MOST_RECORD_BYTES = 16 * 2 ** 20
 
 /** Where the record that is still open at `to` starts, or `to` if there is none. */
-function openRecordOf(text: Buffer, from: number, to: number, dialect: Dialect): number {
-  if (!dialect.spanning || !text.subarray(from, to).includes(34)) return to
-  for (let at = from; at < to;) {
-    const end =
-      text[at] === 35 && text[at + 1] === 32
-        ? findRecordEnd(text, at, to, {...dialect, spanning: false})
-        : findRecordEnd(text, at, to, dialect)
+function openRecordOf(piece: Piece, text: Buffer, from: number, to: number, csv: CsvLayout): number {
+  if (!csv.spanning || !text.subarray(from, to).includes(csv.quote)) return to
+  for (let at = afterLines(text, startsFile(piece) ? csv.dropped : 0, from, to); at < to;) {
+    const end = findRecordEnd(text, at, to, csv)
     if (end < 0) return to - at > MOST_RECORD_BYTES ? to : at
     at = afterLineEnd(text, end)
   }
@@ -42,7 +40,7 @@ function* rangesOfRecords(ranges: Iterable<RangePiece>, csv: CsvLayout, cuts: (n
     if (held?.path === next.path) {
       if (cuts[held.index] === undefined) {
         const {from, to, base} = fetchPiece(held, room)
-        const open = openRecordOf(room(to), from, to, csv)
+        const open = openRecordOf(held, room(to), from, to, csv)
         cuts[held.index] = open < to ? base + open : null
       }
       held.end = start = cuts[held.index] ?? start
@@ -62,7 +60,7 @@ async function* textsOfRecords(texts: AsyncIterable<TextPiece>, csv: CsvLayout):
     const piece =
       held?.path === next.path ? {...next, firstLine: held.firstLine, text: Buffer.concat([held.text, next.text])} : next
     const text = asBuffer(piece.text)
-    const tail = emptyTailOf(text, 0, openRecordOf(text, 0, text.length, csv), csv)
+    const tail = emptyTailOf(text, 0, openRecordOf(piece, text, 0, text.length, csv), csv)
     const cut = text.length - tail > 2 * MOST_RECORD_BYTES ? text.length : tail
     const whole = text.subarray(0, cut)
     held = cut < text.length ? {...piece, firstLine: piece.firstLine + countLines(whole), text: text.subarray(cut)} : undefined

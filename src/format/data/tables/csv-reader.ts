@@ -3,7 +3,8 @@ import {isUtf8} from 'node:buffer'
 import {fileSystemOf} from '../../../io/file-systems.js'
 import {attempt} from '../../../util/errors.js'
 import {quote} from '../../../util/quote.js'
-import {afterLineEnd, findLineEnd, hasEmptyLine, LINE_TOO_LONG} from '../lines.js'
+import {flagOf} from '../../../util/ranges.js'
+import {afterLineEnd, afterLines, findLineEnd, hasEmptyLine, LINE_TOO_LONG} from '../lines.js'
 import type {TallyKeeper} from '../tally.js'
 import {fetchPiece} from '../text/piece-text.js'
 import {largestValue, LineError} from '../tokens.js'
@@ -29,13 +30,15 @@ export class CsvReader {
   private part?: {path: string; preamble: string[]; order?: number[]}
   /** The lines of the preamble that may yet come, while no row of the file has. */
   private awaited: string[] = []
+  /** Those of `--skip-rows` that are yet to come. */
+  private toDrop = 0
 
   constructor(
     private readonly layout: Layout,
     private readonly keeper: TallyKeeper,
   ) {
     this.encoder = new RowEncoder(layout, keeper)
-    this.csv = layout.csv!
+    this.csv = layout.table!.csv!
     this.roles = layout.table!.roles
     this.blankIsRow = layout.labels === 'optional' && this.csv.bare === true
     this.headerCells = attempt(() => (this.csv.header === undefined ? undefined : cellsOf(this.csv.header, this.csv)))
@@ -51,12 +54,17 @@ export class CsvReader {
     builder.start(to + 1)
     encoder.placeOf = placesIn(piece, base)
     // A live input may pause within its preamble.
-    if (startsFile(piece)) this.awaited = [...this.part!.preamble]
-    else if (!this.layout.live || this.keeper.tally.rows > 0 || !('text' in piece)) this.awaited = []
+    if (startsFile(piece)) [this.awaited, this.toDrop] = [[...this.part!.preamble], csv.dropped]
+    else if (!this.layout.live || this.keeper.tally.rows > 0 || !('text' in piece)) [this.awaited, this.toDrop] = [[], 0]
     // The fast path skips empty lines.
     const hasEmptyRow = this.blankIsRow && hasEmptyLine(builder.text(to).subarray(from, end))
     const fast = !visit && !this.layout.table!.kept && !hasEmptyRow
     let at = from
+    for (; this.toDrop > 0 && at < to; this.toDrop--) {
+      const next = afterLines(builder.text(to), 1, at)
+      visit?.(Buffer.from(builder.text(next).subarray(at)), base + at, 'header')
+      at = next
+    }
     try {
       while (at < end) {
         if (fast && this.awaited.length === 0) at = builder.addPlainRecords(at, end)
@@ -102,9 +110,11 @@ export class CsvReader {
     const {builder} = this.encoder
     const text = builder.text(to + 1)
     const textUpTo = (end: number) => text.toString('utf8', at, end).replaceAll('\uFEFF', '')
-    let end = findRecordEnd(text, at, to, this.csv)
-    if (text[at] === 35 && text[at + 1] === 32) end = findLineEnd(text, at)
-    if (end < 0) throw new LineError(`a quote is opened and never closed in ${quote(textUpTo(findLineEnd(text, at)))}`)
+    const end = findRecordEnd(text, at, to, this.csv)
+    if (end < 0)
+      throw new LineError(
+        `a quote is opened and never closed in ${quote(textUpTo(findLineEnd(text, at)))}; --quote none reads quotes as text`,
+      )
     const next = Math.min(to, afterLineEnd(text, end))
     const record = textUpTo(end)
     // Adding a row may move the memory that holds the text.
@@ -117,7 +127,8 @@ export class CsvReader {
     if (record.includes('\uFFFD') && !isUtf8(text.subarray(at, end))) this.checkEncoding(cells)
     this.encoder.add(cells, at)
     const {delimiter} = this.csv
-    const reordered = visit && this.part!.order && `${cells.map((cell) => quotedIfNeeded(cell, delimiter)).join(delimiter)}\n`
+    const reordered =
+      visit && this.part!.order && `${cells.map((cell) => quotedIfNeeded(cell, delimiter, this.csv.quote)).join(delimiter)}\n`
     visit?.(reordered ? Buffer.from(reordered) : bytes!, base + at, builder.lastLabel)
     return next
   }
@@ -153,11 +164,17 @@ export class CsvReader {
         this.keeper.note('the rules and row counts that an SQL client prints around a table are skipped')
         return 'skipped'
       }
-      const hint = cells.length > roles.length && csv.spanning ? `; a cell that holds ${quote(csv.delimiter)} needs quotes` : ''
-      throw new LineError(`expected ${roles.length} columns, found ${cells.length} in ${quote(record)}${hint}`)
+      throw new LineError(`expected ${roles.length} columns, found ${cells.length} in ${quote(record)}${this.widthHint(cells)}`)
     }
     this.awaited = []
     return this.part!.order?.map((place) => cells[place]) ?? cells
+  }
+
+  private widthHint(cells: string[]): string {
+    const {delimiter, spanning, origins} = this.csv
+    const quotes = cells.length > this.roles.length && spanning ? `; a cell that holds ${quote(delimiter)} needs quotes` : ''
+    const guessed = (['delimiter', 'quote', 'skipRows'] as const).filter((field) => origins[field] !== 'given').map(flagOf)
+    return quotes + (guessed.length > 0 ? `; if the table is misread, give ${guessed.join(' or ')}` : '')
   }
 
   private checkEncoding(cells: string[]): void {

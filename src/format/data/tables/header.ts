@@ -1,17 +1,12 @@
-// Finds where the rows of delimited text begin, and the header above them.
-import type {Schema} from '../../../model/pipeline.js'
+// The second phase, for delimited text and sheets: which line names the columns, and where the rows begin.
+import {narrowed} from '../../../util/arrays.js'
 import type {ReadOptions} from '../types.js'
 import {folded, isMissing} from './cells.js'
-import {isDateOrTime} from './dates.js'
-import {amountIn, isNumber, isWord, quantityIn, withLeadingSign} from './numbers.js'
-import {schemaOf} from './describe.js'
+import {type HeaderLine, judgeLine} from './header-line.js'
 import {isLabelName} from './label-column.js'
-
-/** A record that is not blank. Its cells are absent if its quotes are malformed. */
-export interface CsvRecord {
-  text: string
-  cells: string[]
-}
+import {amountIn, isNumber, isWord} from './numbers.js'
+import {type CsvRecord, isComment, usualWidth} from './records.js'
+import {schemaOf} from './schema.js'
 
 export interface Preamble {
   /** The number of records above the rows. */
@@ -25,182 +20,192 @@ export interface Preamble {
 
 const MOST_TITLE_LINES = 10
 const ROWS_COMPARED = 500
-const LEAST_ROWS_FOR_WORDS = 20
-
-export const isComment = ({text}: CsvRecord) => text.startsWith('#')
 
 /** The line that opens a code fence, or the rule under the header of a table. */
 export const isMarkdown = ({text}: CsvRecord) => /^(```\w*|(\| ?:?-+:? ?)+\|)$/.test(text)
 
-/** A number with a unit, or a negative one as accounts write it. */
-const isQuantity = (cell: string) => quantityIn(cell) !== undefined || withLeadingSign(cell) !== cell
+/** The names that a header can be known by. */
+class KnownNames {
+  /** Those of the flags and of the model. */
+  private readonly expected: Set<string>
+  private readonly hasModel: boolean
+  /** How many a header must have. For a model, one alone may be a category. */
+  readonly least: number
 
-/** Those of a column, if they have one unit. Above cells with another, the likes of 25% and 24h are names. */
-function quantitiesIn(first: string, below: string[]): string[] {
-  const units = new Set(below.filter(isQuantity).map((cell) => quantityIn(cell)?.unit))
-  if (below.length > 0 && units.size !== 1) return []
-  const isAlike = below.length === 0 || units.has(quantityIn(first)?.unit)
-  return [...(isAlike ? [first] : []), ...below].filter(isQuantity)
-}
-
-/** The number of cells that most records have. Between equals, the later one wins, since titles come first. */
-export function usualWidth(records: CsvRecord[]): {width: number; count: number} {
-  const counts = new Map<number, number>()
-  let usual = {width: 0, count: 0}
-  for (const {cells} of records) {
-    const count = (counts.get(cells.length) ?? 0) + 1
-    counts.set(cells.length, count)
-    if (count >= usual.count && cells.length > 0) usual = {width: cells.length, count}
+  constructor(options: ReadOptions) {
+    const model = schemaOf(options)
+    const ofModel = model?.named ? [model.labelName, ...model.columns.map(({name}) => name)] : []
+    const names = [options.labelColumn, options.weightColumn, ...(options.keep ?? []), ...ofModel]
+    this.expected = new Set(names.flatMap((name) => (typeof name === 'string' && isWord(name) ? folded(name) : [])))
+    this.hasModel = model !== undefined
+    this.least = model?.named ? Math.min(2, Math.ceil(model.columns.filter(({kind}) => kind !== 'ignored').length / 2)) : 1
   }
-  return usual
+
+  readonly expects = (name: string) => this.expected.has(folded(name))
+
+  /** In rows for a model, y is more likely a category or a class than the label's name. */
+  readonly has = (name: string) => this.expects(name) || (isLabelName(name) && !(this.hasModel && /^y$/i.test(name)))
+
+  countIn(names: string[]): number {
+    return new Set(names.filter(this.has).map(folded)).size
+  }
 }
 
-/** The cells as names for this many columns. R names no column of row names, and a final delimiter adds an empty cell. */
-function namesIn(cells: string[], width: number, rows: string[][]): string[] | undefined {
-  if (cells.length >= width) return cells.slice(width).every((cell) => cell === '') ? cells.slice(0, width) : undefined
-  if (cells.length < width - 1 || rows.length === 0) return undefined
-  if (rows.every((row) => row[width - 1] === '')) return [...cells, '']
-  const firsts = rows.map((row) => row[0])
-  const areRowNames =
-    new Set(firsts).size === rows.length && (cells.length > 1 || firsts.every((cell, k) => cell === String(k + 1)))
-  return areRowNames ? ['', ...cells] : undefined
+/** The first records of a table. */
+class Top {
+  readonly width: number
+  private readonly plain: CsvRecord[]
+
+  constructor(readonly records: CsvRecord[]) {
+    this.plain = records.filter((record) => !isComment(record))
+    this.width = usualWidth((this.plain.length > 0 ? this.plain : records).slice(0, 50)).width
+  }
+
+  /** A comment starts with "# ", or has another width. But "# of rooms,area" is a header, and "# 1 seller,20,3" a row above "plain,15,4". */
+  readonly belongs = ({text, cells}: CsvRecord): boolean => {
+    if (cells.length !== this.width) return false
+    if (!/^#(\s(?!of )|#|$)/i.test(text)) return true
+    const first = this.plain.at(0)?.cells ?? []
+    const isAlike = cells.every((cell, k) => isMissing(cell) || isNumber(cell) === isNumber(first[k] ?? ''))
+    return cells.some(isNumber) && first.some(isNumber) && isWord(first[0]) && isAlike
+  }
+
+  isRemark(at: number): boolean {
+    return isComment(this.records[at]) && !this.belongs(this.records[at])
+  }
+
+  /** Where files were joined, the header recurs. Those lines are no rows. */
+  rowsBelow(at: number): string[][] {
+    const {cells} = this.records[at]
+    const rows = this.records
+      .slice(at + 1, at + 1 + ROWS_COMPARED)
+      .filter((record) => record.cells.length === this.width && (this.plain.length === 0 || !isComment(record)))
+      .map((record) => record.cells)
+    const others = rows.filter((row) => row.some((cell, column) => cell !== cells[column]))
+    const differ = others.some((row) => row.some(isNumber)) || others.length > 2 * (rows.length - others.length)
+    return cells.every(isWord) && differ ? others : rows
+  }
+
+  /** A record as names for the columns, if it has enough. R names no column of row names, and a final delimiter adds an empty cell. */
+  lineAt(at: number): HeaderLine | undefined {
+    const {width} = this
+    const rows = this.rowsBelow(at)
+    const cells = this.uncommented(at)
+    const line = (names: string[]) => ({at, names, rows})
+    if (cells.length >= width) return cells.slice(width).every((cell) => cell === '') ? line(cells.slice(0, width)) : undefined
+    if (cells.length < width - 1 || rows.length === 0) return undefined
+    if (rows.every((row) => row[width - 1] === '')) return line([...cells, ''])
+    const firsts = rows.map((row) => row[0])
+    const areRowNames =
+      new Set(firsts).size === rows.length && (cells.length > 1 || firsts.every((cell, k) => cell === String(k + 1)))
+    return areRowNames ? line(['', ...cells]) : undefined
+  }
+
+  /** The cells without the sign of a comment, as in numpy's "# a,b" and in "#chrom,start". */
+  private uncommented(at: number): string[] {
+    const [first = '', ...rest] = this.records[at].cells
+    if (!isComment(this.records[at])) return this.records[at].cells
+    const name = first.replace(this.isRemark(at) ? /^#+\s*/ : /^#(?=\p{L})/u, '')
+    return name === '' && rest.length === this.width ? rest : [name, ...rest]
+  }
 }
 
-/** How surely a record names the columns of these rows: 2 by their numbers or a known name, 1 by their words alone, or 0. */
-function headerEvidence(names: string[], rows: string[][], isKnown: (name: string) => boolean, model?: Schema): number {
-  const columns = names.map((name, column) => ({name, cells: rows.map((row) => row[column]).filter((cell) => !isMissing(cell))}))
-  const quantities = new Set(columns.flatMap(({name, cells}) => quantitiesIn(name, cells.slice(0, 20))))
-  const isTyped = (cell: string) => !isWord(cell) || isDateOrTime(cell) || quantities.has(cell)
-  if (
-    columns.some(
-      ({name, cells}) =>
-        isKnown(name) &&
-        !(/^y$/i.test(name) && cells.some((cell) => /^n$/i.test(cell))) &&
-        (rows.length !== 1 || !names.some(isNumber)) &&
-        !cells.includes(name),
-    )
+const filledIn = ({names}: HeaderLine) => new Set(names.filter((name) => name !== '')).size
+
+/** As "Our report,,," is, where a spreadsheet has filled a title's line with delimiters. */
+const isMostlyEmpty = (line: HeaderLine) =>
+  filledIn(line) === 0 || (line.names[0] !== '' && 2 * filledIn(line) <= line.names.length && line.names.at(-1) === '')
+
+/** Below a header, only a line without numbers can be more of it: names under their groups, units, or the name of pandas' index. */
+function continuesHeader(line: HeaderLine, header: HeaderLine, known: KnownNames, options: ReadOptions): boolean {
+  const {names, rows} = line
+  const namesIndex = header.names[0] === '' && filledIn(line) === 1 && names[0] !== ''
+  // A known name below a header that has as many is a row's value.
+  const isKnown = known.countIn(names) > known.countIn(header.names) ? known.has : undefined
+  return (
+    !names.some((name) => isNumber(name) || amountIn(name)) &&
+    (names.some(known.has) || names.filter(isWord).length > 1 || namesIndex) &&
+    !rows.some((row) => isWord(row[0]) && row[0] === names[0]) &&
+    judgeLine(line, isKnown, options.pipeline?.schema) === 'header'
   )
-    return 2
-  // A few rows for a model may have any words, so only words in place of all its numbers show a header.
-  if (model && rows.length < LEAST_ROWS_FOR_WORDS)
-    return (
-      2 *
-      Number(
-        names.every((name) => isWord(name) && !isQuantity(name)) &&
-          model.columns.some(({kind}) => kind === 'numeric') &&
-          names.length > 1,
-      )
-    )
-  const overValues = columns.filter(({cells}) => {
-    const some = cells.slice(0, 20)
-    return (some.length > 0 || rows.length === 0) && some.filter(isTyped).length >= 0.75 * some.length
-  })
-  // A row may have a word among numbers too, as "5more" is among 2, 3 and 4; but a row's words recur below it.
-  const others = rows.filter((row) => row.some((cell, column) => cell !== names[column]))
-  const recurring = names.filter((name, column) => !isTyped(name) && others.some((row) => row[column] === name)).length
-  if (2 * recurring > names.filter((name) => !isTyped(name)).length) return 0
-  const words = overValues.filter(({name}) => !isTyped(name)).length
-  const values = overValues.filter(({name}) => isTyped(name) && !isMissing(name) && !quantities.has(name)).length
-  if (words > 0 && 2 * values < overValues.length) return 2
-  // pandas numbers the columns that have no names, and leaves the name of its index empty.
-  if (names.length > 2 && names.every((name, k) => name === (k === 0 ? '' : String(k - 1)))) return 2
-  if (values > 0 || names.slice(1).some(isMissing)) return 0
-  const repeating = columns.filter(({cells}) => new Set(cells).size <= 0.75 * cells.length && cells.length > 0)
-  return Number(repeating.length > 0 && repeating.every(({name, cells}) => !isMissing(name) && !cells.includes(name)))
 }
 
-export function findPreamble(records: CsvRecord[], options: ReadOptions): Preamble {
-  const plain = records.filter((record) => !isComment(record))
-  const {width} = usualWidth((plain.length > 0 ? plain : records).slice(0, 50))
-  const model = schemaOf(options)
-  const flagged = [options.labelColumn, options.weightColumn, ...(options.keep ?? [])]
-  const expected = [...flagged, ...(model?.named ? [model.labelName, ...model.columns.map(({name}) => name)] : [])]
-  const known = new Set(expected.flatMap((name) => (typeof name === 'string' && isWord(name) ? folded(name) : [])))
-  // In rows for a model, y is more likely a category or a class than the label's name.
-  const isKnown = (name: string) => known.has(folded(name)) || (isLabelName(name) && !(model && /^y$/i.test(name)))
-  const countKnown = (names: string[]) => new Set(names.filter(isKnown).map(folded)).size
-  // A header for a model has its columns' names, and one alone may be a category.
-  const leastKnown = model?.named ? Math.min(2, Math.ceil(model.columns.filter(({kind}) => kind !== 'ignored').length / 2)) : 1
-  const rowsBelow = (at: number) => {
-    const below = records.slice(at + 1, at + 1 + ROWS_COMPARED)
-    const rows = below.flatMap((record) =>
-      record.cells.length === width && (plain.length === 0 || !isComment(record)) ? [record.cells] : [],
-    )
-    // Where files were joined, the header recurs.
-    const others = rows.filter((row) => row.some((cell, column) => cell !== records[at].cells[column]))
-    return records[at].cells.every(isWord) &&
-      (others.some((row) => row.some(isNumber)) || others.length > 2 * (rows.length - others.length))
-      ? others
-      : rows
-  }
+/** The one of a header's lines that names the columns best. */
+const bestOf = (lines: HeaderLine[], {records, width}: Top, known: KnownNames) =>
+  narrowed(
+    lines,
+    ({names}) => names.some(known.expects),
+    ({names}) => names.some(known.has),
+    (line, all) => all.every((other) => filledIn(other) <= filledIn(line)),
+    ({at}) => records[at].cells.length >= width,
+  )
 
-  // "# 1 seller,20,3" is a row above "plain,15,4", which also starts with a word and has its numbers in the same cells.
-  const isLikeFirstRow = (cells: string[], first = plain.at(0)?.cells ?? []) =>
-    first.some(isNumber) &&
-    isWord(first[0]) &&
-    cells.every((cell, k) => isMissing(cell) || isNumber(cell) === isNumber(first[k] ?? ''))
-  // A comment starts with "# ", or is no row of this table. A name such as "# of rooms" starts no comment.
-  const couldBeRow = ({text, cells}: CsvRecord) =>
-    cells.length === width && (!/^#(\s(?!of )|#|$)/i.test(text) || (cells.some(isNumber) && isLikeFirstRow(cells)))
-  let start = 0
-  while (start < records.length && isComment(records[start]) && !couldBeRow(records[start])) start++
-  const length = start
-  const withoutTitles = () => {
-    const first = records.findIndex((record, at) => at >= length && couldBeRow(record))
-    // A short line with numbers in it is a damaged row, and is left to be reported.
-    const areTitles =
-      first <= length + MOST_TITLE_LINES &&
-      records.slice(length, first).every(({cells}) => cells.length === 1 && isWord(cells[0]))
-    return {length: areTitles && first > 0 ? first : length, width}
-  }
-  if (options.header === 'no') return withoutTitles()
-
-  let best: {at: number; names: string[]; score: number; evidence: number} | undefined
-  let last = -1
-  for (let at = start; at < Math.min(records.length, start + MOST_TITLE_LINES + 1); at++) {
-    const rows = rowsBelow(at)
-    const names = namesIn(records[at].cells, width, rows)
-    if (!names || (isComment(records[at]) && !couldBeRow(records[at]))) continue
-    const filled = new Set(names.filter((name) => name !== '')).size
-    const isTitle = filled === 0 || (names[0] !== '' && 2 * filled <= width && names.at(-1) === '')
-    if (isTitle && !best && !names.some(isNumber) && !names.some(isKnown)) continue
-    // A known name below a header that has as many is a row's value.
-    const addsKnown = countKnown(names) >= (best ? countKnown(best.names) + 1 : leastKnown)
-    const evidence =
-      options.header === 'yes' && !best && !isTitle
-        ? 2
-        : headerEvidence(names, rows, addsKnown ? isKnown : () => false, options.pipeline?.schema)
-    // Below a header, only a line without any number can be more of it: the names under their groups, units, or the name
-    // that pandas gives its index.
-    const namesIndex = best?.names[0] === '' && filled === 1 && names[0] !== ''
-    const isMore = () =>
-      evidence === 2 &&
-      !names.some((name) => isNumber(name) || amountIn(name)) &&
-      (names.some(isKnown) || names.filter(isWord).length > 1 || namesIndex) &&
-      !rows.some((row) => isWord(row[0]) && row[0] === names[0])
-    if (best ? !isMore() || options.header === 'yes' : evidence === 0) {
-      if (best || records[at].cells.length === width) break
+/** The header among the records from `start` on, with at most so many titles above it. */
+function headerBelowTitles(
+  top: Top,
+  start: number,
+  titles: number,
+  known: KnownNames,
+  options: ReadOptions,
+): Preamble | undefined {
+  const {records, width} = top
+  const lines: HeaderLine[] = []
+  let unsure: HeaderLine | undefined
+  for (let at = start; at < Math.min(records.length, start + 1 + (lines.length > 0 ? MOST_TITLE_LINES : titles)); at++) {
+    const line = top.isRemark(at) ? undefined : top.lineAt(at)
+    if (!line) continue
+    if (lines.length > 0) {
+      if (options.header === 'yes' || !continuesHeader(line, bestOf(lines, top, known), known, options)) break
+      lines.push(line)
       continue
     }
-    const certainty = names.some((name) => known.has(folded(name))) ? 2 : Number(names.some(isKnown))
-    const score = filled + width * certainty - Number(records[at].cells.length < width) / 2
-    if (!best || score > best.score) best = {at, names, score, evidence}
-    last = at
+    const {names} = line
+    if (titles > 0 && isMostlyEmpty(line) && !names.some((name) => isNumber(name) || known.has(name))) continue
+    const isKnown = known.countIn(names) >= known.least ? known.has : undefined
+    const verdict =
+      options.header === 'yes' && !isMostlyEmpty(line) ? 'header' : judgeLine(line, isKnown, options.pipeline?.schema)
+    if (verdict === 'unsure') unsure = line
+    if (verdict !== 'row') lines.push(line)
+    else if (records[at].cells.length === width) break
   }
-  if (best) {
-    const names = isComment(records[best.at]) ? [best.names[0].replace(/^#(?=\p{L})/u, ''), ...best.names.slice(1)] : best.names
-    const hasRule = last + 1 < records.length && isMarkdown(records[last + 1])
-    return {length: last + 1 + Number(hasRule), width, header: {at: best.at, names}, unsure: best.evidence === 1}
-  }
+  if (lines.length === 0) return undefined
+  const header = titles > 0 ? bestOf(lines, top, known) : lines[0]
+  return {...preambleWith(header, top, lines.at(-1)), unsure: header === unsure}
+}
 
-  // numpy writes its header as the last comment.
-  const comment = records[length - 1]?.cells.map((cell, k) => (k === 0 ? cell.replace(/^#+\s*/, '') : cell))
-  const names = comment?.[0] === '' && comment.length > width ? comment.slice(1) : comment
-  const looksLikeNames =
-    names?.length === width &&
-    (names.some(isKnown) ||
-      (width > 1 && names.every((name) => /^[^\s]+$/.test(name)) && !records[length - 1].text.slice(2).includes(' ')))
-  if (looksLikeNames && headerEvidence(names, rowsBelow(length - 1), isKnown) === 2)
-    return {length, width, header: {at: length - 1, names}}
-  return withoutTitles()
+function preambleWith({at, names}: HeaderLine, {records, width}: Top, last = {at}): Preamble {
+  const hasRule = last.at + 1 < records.length && isMarkdown(records[last.at + 1])
+  return {length: last.at + 1 + Number(hasRule), width, header: {at, names}}
+}
+
+/** numpy writes its header as the last comment. */
+function headerInComment(top: Top, at: number, known: KnownNames): Preamble | undefined {
+  const line = at >= 0 ? top.lineAt(at) : undefined
+  if (!line || top.records[at].cells.length < top.width) return undefined
+  const areSingleWords = top.width > 1 && !line.names.includes('') && !top.records[at].text.slice(2).includes(' ')
+  const isHeader = (line.names.some(known.has) || areSingleWords) && judgeLine(line, known.has) === 'header'
+  return isHeader ? preambleWith(line, top) : undefined
+}
+
+/** Without a header, only lines of one word or phrase are titles. A short line with numbers in it is a damaged row. */
+function rowsBelowTitles({records, width, belongs}: Top, start: number, titles: number): Preamble {
+  const first = records.findIndex((record, at) => at >= start && belongs(record))
+  const areTitles =
+    first > 0 && first <= start + titles && records.slice(start, first).every(({cells}) => cells.length === 1 && isWord(cells[0]))
+  return {length: areTitles ? first : start, width}
+}
+
+/** `records` are those below the lines of `--skip-rows`. With that flag, no titles are looked for. */
+export function findHeader(records: CsvRecord[], options: ReadOptions): Preamble {
+  const [top, known] = [new Top(records), new KnownNames(options)]
+  const titles = options.skipRows === undefined ? MOST_TITLE_LINES : 0
+  const stated = titles === 0 && options.header === 'yes' && records.length > 0 && top.lineAt(0)
+  if (stated) return preambleWith(stated, top)
+  let start = 0
+  while (start < records.length && top.isRemark(start)) start++
+  const found =
+    options.header === 'no'
+      ? undefined
+      : (headerBelowTitles(top, start, titles, known, options) ?? headerInComment(top, start - 1, known))
+  return found ?? rowsBelowTitles(top, start, titles)
 }

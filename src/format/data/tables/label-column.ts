@@ -1,4 +1,4 @@
-// Which column of a table is the label, and whether the default can be right.
+// The phase that says which column of a table is the label, and whether the default can be right.
 import {canonicalLabel, isNumericLabel} from '../../../model/labels.js'
 import {isOneText, type Schema} from '../../../model/pipeline.js'
 import {DataError, UsageError} from '../../../util/errors.js'
@@ -6,8 +6,18 @@ import {quote, shellWord} from '../../../util/quote.js'
 import type {ReadOptions} from '../types.js'
 import {folded} from './cells.js'
 import {isNumber} from './numbers.js'
-import {type ColumnSample, tell} from './kinds.js'
-import type {Remarks, TableSample} from './types.js'
+import type {ColumnSample} from './column.js'
+import type {Origin, Remark, TableSample} from './types.js'
+
+export interface FoundLabel {
+  /** From 0, or -1 for none. */
+  index: number
+  origin: Origin
+  note?: string
+  warning?: string
+  /** Why the column cannot be the label. */
+  refusal?: string
+}
 
 export const isLabelName = (name: string) => /^(label|target|class|y)$/i.test(name)
 
@@ -52,89 +62,104 @@ function likelyLabels(columns: ColumnSample[]): ColumnSample[] {
     .sort((a, b) => rank(b) - rank(a) || a.distinct - b.distinct)
 }
 
-const flagFor = ({name, index}: ColumnSample) => `--label-column ${shellWord(name || String(index + 1))}`
+const flagFor = ({flagWord, index, sample}: ColumnSample) =>
+  `--label-column ${!sample.names && index === sample.width - 1 ? 'last' : shellWord(flagWord)}`
 
-function whyNoLabel(column: ColumnSample): string | undefined {
-  const {texts, distinct, sample} = column
-  if (column.isRowIndex || (sample.names && texts.length >= 4 && column.countsRows)) return 'it is a row index'
-  const fewSuffice = column.hasIdentifierName && texts.length >= 3
-  if (fewSuffice ? distinct === texts.length : texts.length >= 20 && distinct > 0.9 * texts.length)
-    return 'nearly all its values are distinct, as those of identifiers and regression targets are'
+const firstColumnOf = ({sample, name}: ColumnSample) =>
+  `the first column of ${sample.input}${sample.names ? `, ${quote(name)},` : ''}`
+
+const isRowNumber = (column: ColumnSample) =>
+  column.isRowIndex || (column.sample.names !== undefined && column.texts.length >= 4 && column.countsRows)
+
+/** Whether `other` is a likelier label than the first column. */
+function isLikelier(other: ColumnSample, columns: ColumnSample[]): boolean {
+  const [first] = columns
+  const hasWords = ({texts}: ColumnSample) => !texts.every(isNumericLabel)
+  const isLast = other === columns.at(-1)
+  if (LIKELY_NAME.test(first.name)) return false
+  // Without names, two values come first in many a table, unless only the last column has words.
+  if (!first.sample.names && first.distinct <= 2)
+    return isLast && other.distinct <= MOST_LIKELY_CLASSES && columns.findIndex(hasWords) === other.index
+  const hasManyValues = first.distinct > MOST_LIKELY_CLASSES && 2 * other.distinct < first.distinct
+  const hasFewerLast = isLast && other.distinct <= first.distinct
+  return (
+    LIKELY_NAME.test(other.name) ||
+    hasManyValues ||
+    (hasFewerLast && (first.sample.names !== undefined || (!hasWords(first) && hasWords(other))))
+  )
 }
 
-/** The first column is the label only by default. Refuses it if it cannot be one, and warns if another is likelier. */
-function checkDefault(columns: ColumnSample[], remarks: Remarks): void {
+/** The first column is the label only by default. It is refused if it cannot be one, and doubted if another is likelier. */
+function judgeDefault(columns: ColumnSample[]): Partial<FoundLabel> {
   const [first] = columns
-  const where = `the first column of ${first.sample.input}${first.sample.names ? `, ${quote(first.name)},` : ''}`
-  const reason = whyNoLabel(first)
+  const {texts, distinct, hasIdentifierName} = first
   const likely = () => likelyLabels(columns).filter((column) => column !== first)
-  if (reason) {
+  const refuse = (reason: string, more = '') => {
     const flags = likely().slice(0, 3).map(flagFor)
     const advice = flags.length > 0 ? `the likely ones are ${flags.join(' or ')}` : 'name the label with --label-column'
-    const mayBeTarget = reason.includes('regression') && !first.hasIdentifierName && first.texts.every(isNumericLabel)
-    const orRegression = mayBeTarget ? '. To predict its numbers, train with --loss squared' : ''
-    throw new DataError(`${where} cannot be the label, since ${reason}; ${advice}${orRegression}`)
+    return {refusal: `${firstColumnOf(first)} cannot be the label, since ${reason}; ${advice}${more}`}
   }
-  const isNumeric = first.texts.every(isNumericLabel)
-  if (LIKELY_NAME.test(first.name) || (!first.sample.names && first.distinct <= 2)) return
-  const [other] = likely()
-  if (!other) return
-  const hasWords = !other.texts.every(isNumericLabel)
-  const manyFirst = first.distinct > MOST_LIKELY_CLASSES && 2 * other.distinct < first.distinct
-  const isLast = other === columns.at(-1) && other.distinct <= first.distinct
-  if (LIKELY_NAME.test(other.name) || manyFirst || (isLast && (first.sample.names !== undefined || (isNumeric && hasWords))))
-    remarks.warnings.push(
-      `${where} is taken as the label, but ${quote(other.name)} is likelier; give ${flagFor(other)}, or ${flagFor(first)} to keep it`,
+  if (isRowNumber(first)) return refuse('it is a row index')
+  if (hasIdentifierName && texts.length >= 3 ? distinct === texts.length : texts.length >= 20 && distinct > 0.9 * texts.length)
+    return refuse(
+      'nearly all its values are distinct, as those of identifiers and regression targets are',
+      !hasIdentifierName && texts.every(isNumericLabel) ? '. To predict its numbers, train with --loss squared' : '',
     )
+  const [other] = likely()
+  if (!other || !isLikelier(other, columns)) return {}
+  const advice = `give ${flagFor(other)}, or ${flagFor(first)} to keep it`
+  return {warning: `${firstColumnOf(first)} is taken as the label, but ${quote(other.name)} is likelier; ${advice}`}
 }
 
 /** Any column of numbers could be a regression's target, so the default is refused only if it plainly is none. */
-function checkDefaultTarget([first]: ColumnSample[], remarks: Remarks): void {
-  const {sample, texts, name} = first
-  const where = `the first column of ${sample.input}${sample.names ? `, ${quote(name)},` : ''}`
-  if (first.isRowIndex || first.isIdentifier || (sample.names && texts.length >= 4 && first.countsRows))
-    throw new DataError(
-      `${where} cannot be the target, since it is a row index or an identifier; name the target with --label-column`,
-    )
-  if (sample.names && !LIKELY_NAME.test(name))
-    remarks.warnings.push(
-      `${where} is taken as the target; give --label-column to choose another, or ${flagFor(first)} to keep it`,
-    )
+function judgeDefaultTarget([first]: ColumnSample[]): Partial<FoundLabel> {
+  const where = firstColumnOf(first)
+  if (isRowNumber(first) || first.isIdentifier)
+    return {
+      refusal: `${where} cannot be the target, since it is a row index or an identifier; name the target with --label-column`,
+    }
+  if (!first.sample.names || LIKELY_NAME.test(first.name)) return {}
+  return {warning: `${where} is taken as the target; give --label-column to choose another, or ${flagFor(first)} to keep it`}
 }
 
 /** A model without column names does not know which was its label, though the header shows that this may not be it. */
-function tellOfDefault(first: ColumnSample, {modelLabels = []}: ReadOptions, remarks: Remarks): void {
-  if (!first.sample.names || LIKELY_NAME.test(first.name)) return
+function judgeForModel([first]: ColumnSample[], {modelLabels = []}: ReadOptions): Partial<FoundLabel> {
+  if (!first.sample.names || LIKELY_NAME.test(first.name)) return {}
   const labels = new Set(modelLabels.map(folded))
   const holdsLabels = first.texts.every((text) => labels.has(folded(canonicalLabel(text))))
-  const remark = `is taken as the label, since the model has no column names; give --label-column to choose another, or ${flagFor(first)} to keep it`
-  tell(first, holdsLabels ? {note: remark} : {warning: remark}, remarks)
+  const remark = `column ${quote(first.name)} of ${first.sample.input} is taken as the label, since the model has no column names; give --label-column to choose another, or ${flagFor(first)} to keep it`
+  return holdsLabels ? {note: remark} : {warning: remark}
 }
 
 /** A label that was chosen by its name may be a price or the like, where the user has not asked for a regression. */
-export function checkClasses(label: ColumnSample, remarks: Remarks): void {
-  if (!label.isNearlyDistinct || !label.numbers.every(isNumber)) return
-  const warning = 'is the label, so nearly every row is a class of its own; to predict its numbers, train with --loss squared'
-  tell(label, {warning}, remarks)
+export function doubtClasses(label: ColumnSample): Remark {
+  if (!label.isNearlyDistinct || !label.numbers.every(isNumber)) return {}
+  return {warning: 'is the label, so nearly every row is a class of its own; to predict its numbers, train with --loss squared'}
 }
 
-function namedLabel({names = []}: TableSample, isFeature: (name: string) => boolean): number {
+/** The columns that are headed as labels are. */
+function namedLabels({names = []}: TableSample, isFeature: (name: string) => boolean = () => false): string[] {
   const candidates = names.filter((name) => isLabelName(name) && !isFeature(name))
   // Beside x and another name for a label, y is a coordinate.
   const hasCoordinates = candidates.length > 1 && names.some((name) => /^x$/i.test(name))
-  const named = hasCoordinates ? candidates.filter((name) => !/^y$/i.test(name)) : candidates
-  if (named.length > 1)
-    throw new DataError(`${named.map(quote).join(' and ')} could each be the label; choose with --label-column`)
-  return named.length === 1 ? names.indexOf(named[0]) : -1
+  return hasCoordinates ? candidates.filter((name) => !/^y$/i.test(name)) : candidates
+}
+
+const rivals = (named: string[]) => `${named.map(quote).join(' and ')} could each be the label; choose with --label-column`
+
+function namedLabel(sample: TableSample, isFeature?: (name: string) => boolean): number {
+  const named = namedLabels(sample, isFeature)
+  if (named.length > 1) throw new DataError(rivals(named))
+  return sample.names?.indexOf(named[0]) ?? -1
 }
 
 /** The label of rows that are meant for a model with these columns. */
-function labelFor(model: Schema, sample: TableSample, columns: ColumnSample[], options: ReadOptions): number {
+export function labelForModel(model: Schema, sample: TableSample, columns: ColumnSample[], options: ReadOptions): number {
   if (!sample.names || !model.named) {
     const others = sample.width - Number(columns[0]?.isRowIndex && sample.names !== undefined)
     const used = model.columns.filter(({kind}) => kind !== 'ignored').length
     if (others === model.columns.length || others === used) return -1
-    const named = namedLabel(sample, () => false)
+    const named = namedLabel(sample)
     if (named < 0 && sample.names && sample.width === 2 && isOneText(options.pipeline)) {
       const [first, second] = columns.map(({texts}) => texts.join('').length)
       return Number(first > second)
@@ -154,29 +179,28 @@ function labelFor(model: Schema, sample: TableSample, columns: ColumnSample[], o
   return extra.length === 1 && holdsLabels(extra[0]) ? extra[0].index : -1
 }
 
-/** The label's column from 0, or -1 for none. `model` has the columns of the model that the rows are meant for. */
-export function chooseLabel(
-  sample: TableSample,
-  columns: ColumnSample[],
-  model: Schema | undefined,
-  options: ReadOptions,
-  remarks: Remarks,
-): number {
-  const {labelColumn} = options
-  if (labelColumn === 'none') return -1
-  if (labelColumn !== undefined) return findColumn(sample, labelColumn, '--label-column')
-  if (options.copying && options.labels === 'optional') return -1
-  if (model) return labelFor(model, sample, columns, options)
-  if (sample.label !== undefined) return sample.label
-  const named = namedLabel(sample, () => false)
-  if (named >= 0) return named
-  if (options.labels === 'optional' && sample.width === options.modelWidth) return -1
-  if (options.labelsAs === 'ignored') {
-    remarks.notes.push(`every column of ${sample.input} is a feature; if one is a label, --label-column leaves it out`)
-    return -1
-  }
-  if (options.training && options.labelsAs === 'targets') checkDefaultTarget(columns, remarks)
-  else if (options.training || options.copying) checkDefault(columns, remarks)
-  else tellOfDefault(columns[0], options, remarks)
-  return 0
+/** The label that `--label-column` names, if it is given. A column of the name "last" wins over the last one. */
+export function givenLabel(sample: TableSample, {labelColumn}: ReadOptions): FoundLabel | undefined {
+  if (labelColumn === undefined) return undefined
+  const isLast = labelColumn === 'last' && findName(sample.names, labelColumn) < 0
+  const index = labelColumn === 'none' ? -1 : isLast ? sample.width - 1 : findColumn(sample, labelColumn, '--label-column')
+  return {index, origin: 'given'}
+}
+
+/** The label of a table that no model describes. The first rule that applies decides. */
+export function guessLabel(sample: TableSample, columns: ColumnSample[], options: ReadOptions): FoundLabel {
+  if (sample.label !== undefined) return {index: sample.label, origin: 'declared'}
+  const origin = 'guessed'
+  const named = namedLabels(sample)
+  if (named.length > 0)
+    return {index: sample.names!.indexOf(named[0]), origin, refusal: named.length > 1 ? rivals(named) : undefined}
+  if (options.labels === 'optional' && sample.width === options.modelWidth) return {index: -1, origin}
+  if (options.labelsAs === 'ignored')
+    return {
+      index: -1,
+      origin,
+      note: `every column of ${sample.input} is a feature; if one is a label, --label-column leaves it out`,
+    }
+  if (!options.training && !options.copying) return {index: 0, origin, ...judgeForModel(columns, options)}
+  return {index: 0, origin, ...(options.labelsAs === 'targets' ? judgeDefaultTarget : judgeDefault)(columns)}
 }

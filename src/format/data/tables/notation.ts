@@ -1,148 +1,175 @@
-// How the numbers of each column are written: their unit, their decimal mark, and the marks between their thousands.
-// A model records this, since a few new rows may not show it: 200.000 is two hundred, or two hundred thousand.
-import type {Notation, NumberStyle, Schema} from '../../../model/pipeline.js'
+// The phase that says how the numbers and dates of each column are written. A model records this, since a few new rows may
+// not show it: 200.000 is two hundred, or two hundred thousand.
+import {DATE_ORDERS, type DateOrder, type Notation, type NumberStyle} from '../../../model/pipeline.js'
 import {quote} from '../../../util/quote.js'
-import {type ColumnSample, tell} from './kinds.js'
-import {type DecimalMark, hasDecimalPoint, isCurrency, isNumber, isUnitSign, numberIn, readNumber} from './numbers.js'
-import type {Remarks, Role as Reading} from './types.js'
+import type {DataOptions} from '../types.js'
+import type {ColumnSample} from './column.js'
+import {possibleOrders} from './dates.js'
+import {hasDecimalPoint, isCurrency, isNumber, isUnitSign, type NumberFormat, numberIn, readNumber} from './numbers.js'
+import type {Origin, Remark} from './types.js'
 
-interface Marks {
-  mark?: DecimalMark
-  grouped?: boolean
-}
-type Role = Reading & Marks & NumberStyle & {accounting?: boolean}
+const [POINT, COMMA, GROUPED_COMMA] = ['1,000.5', '1000,5', '1.000,5'] as const
 
-/** So many numbers that all have three digits after a comma are hardly fractions. */
+/** So many numbers that all have three digits after a mark are hardly fractions. */
 const LEAST_GROUPED = 5
 
-const MARKS: Record<Notation, Marks> = {
-  '1,000.5': {mark: '.', grouped: false},
-  '1000,5': {mark: ',', grouped: false},
-  '1.000,5': {mark: ',', grouped: true},
+/** A column whose cells are read as numbers. */
+export interface NumberColumn {
+  column: ColumnSample
+  /** A class may be 1,0 too, but has no unit, and says nothing of the other columns' points. */
+  isClass?: boolean
+  /** That of the model's column, if the rows are meant for a model. */
+  trained?: NumberStyle
 }
 
-const marksOf = (notation?: Notation): Marks => (notation ? MARKS[notation] : {})
-
-/** Plain numbers with a decimal point have none. */
-function notationOf({mark, grouped}: Role, column: ColumnSample): Notation | undefined {
-  if (mark === ',') return grouped ? '1.000,5' : '1000,5'
-  return mark === '.' && column.numbers.some((text) => text.includes(',') && isNumber(text)) ? '1,000.5' : undefined
+export interface FoundNotation {
+  format: NumberFormat
+  origin: Origin
+  /** What a new model needs to record. Plain numbers with a decimal point need nothing. */
+  style: NumberStyle
+  remarks: Remark[]
 }
 
-const holdsNumbers = ({kind}: Role, hasTargets: boolean) => kind === 'numeric' || (hasTargets && kind === 'label')
+type Choice = Remark & Pick<NumberFormat, 'notation'>
 
-/** Settles a column whose commas could be of either kind, as in 1,200. `hasPoints` is whether others have decimal points. */
-function settleCommas(role: Role, column: ColumnSample, hasPoints: boolean, remarks: Remarks): void {
-  const withComma = column.numbers.filter((text) => text.includes(','))
-  if (withComma.length === 0 || !column.mayGroup(',') || role.mark === '.') return
-  const reading = (as: string) => `has the likes of ${quote(withComma[0])}, whose comma is read as ${as}`
-  if (role.mark === ',') {
-    const warning = `${reading('a decimal mark')}, though other columns have decimal points; remove it if it stands between thousands`
-    if (hasPoints) tell(column, {warning}, remarks)
-  } else if (hasPoints || hasDecimalPoint(role.unit)) role.mark = '.'
-  else if (withComma.length >= LEAST_GROUPED) {
-    role.mark = '.'
-    tell(column, {warning: `${reading('a mark between thousands')}; if it is a decimal mark, write a point instead`}, remarks)
+/** The numbers of a column that have a point, and those that have a comma. A typed number has no notation. */
+interface Marks {
+  points: string[]
+  commas: string[]
+  /** The notation, if some number can be read in no other. */
+  shown?: Notation
+}
+
+function marksOf({numbers, cells}: ColumnSample): Marks {
+  const marked = cells.some((cell) => typeof cell === 'string')
+    ? numbers.filter((text) => /[.,]/.test(text) && isNumber(text))
+    : []
+  const [points, commas] = ['.', ','].map((mark) => marked.filter((text) => text.includes(mark)))
+  const rulesOut = (notation: Notation, texts: string[]) => texts.some((text) => Number.isNaN(readNumber(text, {notation})))
+  if (rulesOut(POINT, commas))
+    return {points, commas, shown: points.some((text) => /\.\d{3}[.,]/.test(text)) ? GROUPED_COMMA : COMMA}
+  if (rulesOut(GROUPED_COMMA, marked)) return {points, commas, shown: POINT}
+  return {points, commas, shown: rulesOut(POINT, points) ? GROUPED_COMMA : undefined}
+}
+
+/** What the columns of a table show together. */
+interface Habits {
+  semicolons: boolean
+  decimalCommas: boolean
+  decimalPoints: boolean
+}
+
+/** For a column whose commas could be of either kind, as in 1,200. */
+function settleCommas({commas, points}: Marks, unit: string | undefined, habits: Habits): Choice {
+  const reading = (as: string) => `has the likes of ${quote(commas[0])}, whose comma is read as ${as}`
+  if (hasDecimalPoint(unit) || (points.length > 0 && !habits.semicolons)) return {notation: POINT}
+  if (habits.decimalCommas) {
+    const warning = `${reading('a decimal mark')}, though other columns have decimal points; if it stands between thousands, give --decimal point`
+    return {notation: COMMA, warning: habits.decimalPoints ? warning : undefined}
+  }
+  if (habits.decimalPoints) return {notation: POINT}
+  if (commas.length < LEAST_GROUPED) return {}
+  return {notation: POINT, warning: `${reading('a mark between thousands')}; --decimal comma or --decimal point settles it`}
+}
+
+/** For a column that has only the likes of 1.200. */
+function settlePoints({points}: Marks, unit: string | undefined, habits: Habits): Choice {
+  const isDoubtful = (habits.semicolons || habits.decimalCommas) && !habits.decimalPoints && points.length >= LEAST_GROUPED
+  // Beside decimal commas, a few of them cannot be trusted to mean 1.2, so the reader refuses them.
+  if (!isDoubtful) return {notation: habits.decimalCommas ? COMMA : POINT}
+  const areThousands = habits.decimalCommas || (isCurrency(unit) && !hasDecimalPoint(unit))
+  const reading = areThousands ? 'a mark between thousands' : 'a decimal mark'
+  return {
+    notation: areThousands ? GROUPED_COMMA : POINT,
+    warning: `has the likes of ${quote(points[0])}, whose point is read as ${reading}; --decimal comma or --decimal point settles it`,
   }
 }
 
-/** Settles a column that has only the likes of 1.200. `hasCommas` is whether others have decimal commas. */
-function settlePoints(role: Role, column: ColumnSample, hasCommas: boolean, remarks: Remarks): void {
-  const withPoint = column.numbers.filter((text) => text.includes('.'))
-  if (withPoint.length < LEAST_GROUPED || role.grouped || !column.mayGroup('.')) return
-  if (column.numbers.some((text) => text.includes(','))) return
-  const areThousands = hasCommas || (isCurrency(role.unit) && !hasDecimalPoint(role.unit))
-  if (areThousands) Object.assign(role, MARKS['1.000,5'])
-  const reading = areThousands
-    ? 'a mark between thousands; if it is a decimal mark, write a comma instead'
-    : 'a decimal mark; remove it if it stands between thousands'
-  tell(column, {warning: `has the likes of ${quote(withPoint[0])}, whose point is read as ${reading}`}, remarks)
+function guessNotation(marks: Marks, {isClass}: NumberColumn, unit: string | undefined, habits: Habits): Choice {
+  if (marks.shown) return {notation: marks.shown}
+  if (isClass) return {notation: habits.semicolons || habits.decimalCommas ? COMMA : undefined}
+  if (marks.commas.length > 0) return settleCommas(marks, unit, habits)
+  if (marks.points.length > 0) return settlePoints(marks, unit, habits)
+  return {notation: habits.decimalCommas ? COMMA : habits.semicolons ? 'either' : undefined}
 }
 
-/** `role.unit` is that of the model's column, if there is a model. A unit that is a word holds only if the model has it. */
-function setUnit(role: Role, column: ColumnSample, hasModel: boolean, remarks: Remarks): void {
-  const [trained, shown] = [role.unit, column.unit]
-  const areSigns = [trained, shown].every((unit) => unit === undefined || isUnitSign(unit))
-  if (shown && (!hasModel || shown === trained || areSigns)) {
-    role.unit = shown
-    const note = shown === '%' ? 'holds percentages, so 50% is read as 0.5' : `is read as numbers, without the ${shown}`
-    const warning = `is in ${shown}, but was in ${trained} in training`
-    tell(column, trained && trained !== shown ? {warning} : {note}, remarks)
-  }
-  const large = trained === '%' && !shown && column.texts.find((text) => Math.abs(numberIn(text) || numberIn(text, ',')) > 1)
-  if (large) {
-    const warning = `had percentages in training, where 50% was read as 0.5, but ${quote(large)} has no %, and is read as it is`
-    tell(column, {warning}, remarks)
-  }
-}
-
-/** Whether every number can be read as those of the model's column were. */
-function fitsModel({notation}: Role, column: ColumnSample): boolean {
-  return column.numbers.every((text) => !isNumber(text) || !Number.isNaN(readNumber(text, {notation: notation ?? '1,000.5'})))
-}
-
-function followModel(role: Role, column: ColumnSample, remarks: Remarks): void {
-  Object.assign(role, marksOf(role.notation))
-  const between = role.grouped ? '.' : ','
-  const example = column.mayGroup(between) && column.numbers.find((text) => text.includes(between))
-  const isWritten = column.sample.rows.some((row) => typeof row[column.index] === 'string')
-  if (!example || !isWritten || column.numbers.some((text) => /[.,].*[.,]/.test(text))) return
-  const note = `has the likes of ${quote(example)}, which is read as ${readNumber(example, {notation: role.notation})}, as in training`
+/** The model's notation, with a word on the numbers that could be read in another. */
+function asInTraining({points, commas, shown}: Marks, notation: Notation, {semicolons}: Habits): Choice {
+  const example = shown ? undefined : (notation === GROUPED_COMMA ? points : commas).at(0)
+  if (!example) return {notation}
+  const note = `has the likes of ${quote(example)}, which is read as ${readNumber(example, {notation})}, as in training`
   // Decimal commas go with semicolons, so a file without those may well be written in another way.
-  const isDoubtful = role.grouped && !column.sample.decimalCommas
-  tell(column, isDoubtful ? {warning: `${note}; if its point is a decimal mark, write ${example}0`} : {note}, remarks)
+  if (notation !== GROUPED_COMMA || semicolons) return {notation, note}
+  return {notation, warning: `${note}; if its point is a decimal mark, give --decimal point or write ${example}0`}
 }
 
-export function setNotation(
-  roles: Role[],
-  columns: ColumnSample[],
-  {hasTargets, hasModel, training}: {hasTargets: boolean; hasModel: boolean; training?: boolean},
-  remarks: Remarks,
-): void {
-  const numeric = columns.filter(({index}) => ['numeric', 'weight', 'label'].includes(roles[index].kind))
-  const values = numeric.filter(({index}) => holdsNumbers(roles[index], hasTargets))
-  for (const column of numeric) roles[column.index].mark = column.mark
-  const hasCommas = numeric.some(({index}) => roles[index].mark === ',')
-  const hasPoints = values.some((column) => roles[column.index].mark === '.' && !column.mayGroup('.'))
-  const isAsInTraining =
-    values.some(({index}) => roles[index].notation) && values.every((column) => fitsModel(roles[column.index], column))
-  for (const column of numeric) {
-    const role = roles[column.index]
-    const isValue = holdsNumbers(role, hasTargets)
-    if (isValue) setUnit(role, column, hasModel, remarks)
-    role.accounting = column.hasAccountingSigns
-    if (isValue && role.kind === 'label' && role.accounting)
-      tell(column, {note: 'has numbers in brackets, or with a minus sign after them, which are read as negative'}, remarks)
-    if (isAsInTraining && role.notation) {
-      followModel(role, column, remarks)
-      continue
+/** A unit that is a word holds for a model only if the model has it. */
+function findUnit({column, trained, isClass}: NumberColumn): Remark & {unit?: string} {
+  const [known, shown] = [trained?.unit, isClass ? undefined : column.unit]
+  const areSigns = [known, shown].every((unit) => unit === undefined || isUnitSign(unit))
+  if (shown && known && shown !== known && areSigns)
+    return {unit: shown, warning: `is in ${shown}, but was in ${known} in training`}
+  if (shown && (!trained || shown === known || areSigns))
+    return {
+      unit: shown,
+      note: shown === '%' ? 'holds percentages, so 50% is read as 0.5' : `is read as numbers, without the ${shown}`,
     }
-    if (role.mark === ',' && column.numbers.some((text) => /\.\d{3}[.,]/.test(text))) role.grouped = true
-    // In a file with decimal commas, a column that has only the likes of 1.200 cannot be trusted to mean 1.2.
-    const expectsCommas = hasCommas || (column.sample.decimalCommas && role.kind === 'label' && !isValue)
-    if (expectsCommas && column.mayGroup('.') && !(role.mark === '.' && column.numbers.some((text) => text.includes(','))))
-      role.mark = ','
-    if (isValue && (hasCommas || column.sample.decimalCommas) && !hasPoints) settlePoints(role, column, hasCommas, remarks)
-    if (isValue || role.kind === 'weight') settleCommas(role, column, hasPoints, remarks)
-  }
-  for (const column of numeric) {
-    const role = roles[column.index]
-    const open = column.sample.decimalCommas ? 'either' : undefined
-    const notation = role.mark === ',' ? (role.grouped ? '1.000,5' : '1000,5') : role.mark ? '1,000.5' : open
-    role.number = {notation, unit: role.unit, accounting: role.accounting || !training}
+  const large = known === '%' && !shown && column.texts.find((text) => Math.abs(numberIn(text) || numberIn(text, ',')) > 1)
+  if (!large) return {unit: known}
+  return {
+    unit: known,
+    warning: `had percentages in training, where 50% was read as 0.5, but ${quote(large)} has no %, and is read as it is`,
   }
 }
 
-/** Adds to a new model's schema how its numbers were written. */
-export function recordNotation(schema: Schema, roles: Role[], features: ColumnSample[], target?: ColumnSample): void {
-  const columns = [...features, ...(target ? [target] : [])]
-  const styles = columns.map((column): NumberStyle => {
-    const role = roles[column.index]
-    return holdsNumbers(role, true) ? {notation: notationOf(role, column), unit: role.unit} : {}
+/** The format of each column: that of `--decimal`; or the model's, if all the numbers fit theirs; or what the cells show. */
+export function findNotations(columns: NumberColumn[], {decimal}: Pick<DataOptions, 'decimal'>): FoundNotation[] {
+  const marks = columns.map(({column}) => marksOf(column))
+  const semicolons = columns[0]?.column.sample.decimalCommas ?? false
+  const hasDecimalComma = ({shown, commas}: Marks, k: number) =>
+    shown ? shown !== POINT : semicolons && commas.length > 0 && !hasDecimalPoint(columns[k].column.unit)
+  const hasFractions = ({cells}: ColumnSample) => cells.some((cell) => typeof cell === 'number' && !Number.isInteger(cell))
+  const habits: Habits = {
+    semicolons,
+    decimalCommas: marks.some(hasDecimalComma),
+    decimalPoints: columns.some(
+      ({column, isClass}, k) => !isClass && ((marks[k].shown === POINT && marks[k].points.length > 0) || hasFractions(column)),
+    ),
+  }
+  const fitsModel = ({trained, isClass}: NumberColumn, k: number) =>
+    isClass ||
+    [...marks[k].points, ...marks[k].commas].every(
+      (text) => !Number.isNaN(readNumber(text, {notation: trained?.notation ?? POINT})),
+    )
+  const followsModel = columns.some(({trained}) => trained?.notation) && columns.every(fitsModel)
+  const needsPoint = semicolons || marks.some(({commas}) => commas.length > 0)
+
+  return columns.map((own, k) => {
+    const {unit, ...ofUnit} = findUnit(own)
+    const trained = followsModel ? own.trained?.notation : undefined
+    const origin = decimal ? 'given' : trained ? 'model' : 'guessed'
+    const {notation, ...ofMarks}: Choice = decimal
+      ? {notation: decimal === 'point' ? POINT : GROUPED_COMMA}
+      : trained
+        ? asInTraining(marks[k], trained, habits)
+        : guessNotation(marks[k], own, unit, habits)
+    const isPlain = notation === 'either' || (notation === POINT && !(decimal ? needsPoint : marks[k].commas.length > 0))
+    return {
+      format: {notation, unit, accounting: own.column.hasAccountingSigns},
+      origin,
+      style: {notation: isPlain ? undefined : notation, unit},
+      remarks: [ofUnit, ofMarks],
+    }
   })
-  // Semicolons imply decimal commas, so a table that has no more than those keeps to version 1 of the model format.
-  const implied = columns[0]?.sample.decimalCommas ? '1000,5' : undefined
-  if (styles.every(({notation = implied, unit}) => notation === implied && !unit)) return
-  schema.columns = schema.columns.map((column, k) => ({...column, ...styles[k]}))
-  if (target) schema.target = styles.at(-1)
+}
+
+/** The orders that are left when each date has dropped those that it contradicts. The reader reports a date that fits none of them. */
+export function ordersOfDates({texts}: Pick<ColumnSample, 'texts'>): DateOrder[] {
+  let orders: DateOrder[] = [...DATE_ORDERS]
+  for (const text of new Set(texts)) {
+    const left = possibleOrders(text).filter((order) => orders.includes(order))
+    if (left.length > 0) orders = left
+  }
+  // 25/12/24 could be in 2025, but hardly anyone puts a year of two digits first.
+  return orders.length === 2 && orders.includes('ymd') ? orders.filter((order) => order !== 'ymd') : orders
 }

@@ -4,6 +4,9 @@ import type {NumberFormat} from './numbers.js'
 /** What a cell can hold: text, or in a typed format also a number, a boolean, a date, a list or a Spark vector. */
 export type Cell = unknown
 
+/** Where a field of a `TableSpec` came from: a flag, the file itself, the model, or the cells. */
+export type Origin = 'given' | 'declared' | 'model' | 'guessed'
+
 /** What one column of an input is for, and how its cells are read. */
 export interface Role {
   name: string
@@ -20,9 +23,16 @@ export interface Role {
   literal?: boolean
   /** Of a label: whether its classes are kept as they are written, so that 01 and 1 are two. */
   asWritten?: boolean
+  /** Of its kind, and of those of the fields above that it has. */
+  origins?: {kind: Origin; number?: Origin; dateOrder?: Origin}
+  /**
+   * Present if the sample has too little of the column to settle it. All rows are then looked at: `now`, or `on fault`
+   * where a wrong guess cannot go unnoticed, as that of numbers for words cannot.
+   */
+  unsettled?: 'now' | 'on fault'
 }
 
-/** How the cells of an input become features, whatever its format. */
+/** What a table is, whatever its format: all that a reader needs to turn its cells into features. */
 export interface TableLayout {
   /** Per column of the input. */
   roles: Role[]
@@ -30,10 +40,15 @@ export interface TableLayout {
   schema: Schema
   /** The columns of `--keep`, from 0. */
   kept?: number[]
+  /** How delimited text is written. */
+  csv?: CsvLayout
+  sheet?: string
+  /** Whether the input names its columns. */
+  named?: boolean
 }
 
 export interface Dialect {
-  /** Between cells; a space stands for any run of blanks. */
+  /** Between cells; a space stands for any run of blanks, and `NO_DELIMITER` for none. */
   delimiter: string
   /** Around cells. It is empty if no character is special. */
   quote: string
@@ -44,7 +59,14 @@ export interface Dialect {
 }
 
 export interface CsvLayout extends Dialect {
-  /** The lines above the rows: titles, comments and the header. They are skipped at the start of every part. */
+  origins: Record<'delimiter' | 'quote' | 'skipRows' | 'header', Origin>
+  /** The number of lines above the header, or above the first row. */
+  skipRows: number
+  /** The number of lines that `--skip-rows` drops unread from the start of every part. */
+  dropped: number
+  /** Whether lines below the header, such as one of units, are skipped as more of it. */
+  longHeader?: boolean
+  /** The other lines above the rows: titles, comments and the header. They are skipped at the start of every part. */
   preamble: string[]
   /** The line that names the columns, if it cannot be mistaken for a row. It is skipped wherever it recurs. */
   header?: string
@@ -89,6 +111,20 @@ export interface TableSample {
 export interface Remarks {
   notes: string[]
   warnings: string[]
+}
+
+/** What a phase has to say of a column. Each completes a sentence that starts with the column's name. */
+export interface Remark {
+  note?: string
+  warning?: string
+}
+
+/** What all the rows hold in a column that the sample could not settle. */
+export interface Evidence {
+  /** Those that are not missing, or an even part of them. */
+  cells: Cell[]
+  /** Their share of all such cells. */
+  share: number
 }
 
 /** What the header of an ARFF file declares of a column. */

@@ -1,0 +1,18 @@
+import {data} from './arguments.js'
+import {columnOptions} from './columns.js'
+import {dataOptions} from './data.js'
+
+const {ignore, numeric, categorical, text, date, tags, weightColumn} = columnOptions
+
+export const describeOptions = {
+  /** A path, or rows in memory. */
+  data,
+  ...dataOptions,
+  ignore,
+  numeric,
+  categorical,
+  text,
+  date,
+  tags,
+  weightColumn,
+}
