@@ -29,7 +29,10 @@ export type {TrainOptions}
 async function carryOut({options, settings, layout}: Plan, means: Omit<Run, 'options' | 'checkpointFile'>): Promise<RunResult> {
   try {
     return await withCheckpointFile(options, async (checkpointFile) => {
-      const planned = {...means, input: {...means.input, layout}, options, checkpointFile}
+      const read = checkpointFile
+        ? await (await import('../training/earlier-reading.js')).layoutForCheckpoint(layout, checkpointFile.path)
+        : layout
+      const planned = {...means, input: {...means.input, layout: read}, options, checkpointFile}
       const run = allSteps(layout).some(({step}) => step === 'rbf')
         ? await (await import('../training/maps.js')).withWhitening(planned)
         : planned

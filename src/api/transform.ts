@@ -5,7 +5,7 @@ import {collect} from '../format/model/chunks.js'
 import type {OpenedModel} from '../format/model/index.js'
 import {prepareFor} from '../io/file-systems.js'
 import {checkOutputs, writeOutput} from '../io/output.js'
-import {isNumericLabel} from '../model/labels.js'
+import {canonicalLabel, isNumericLabel} from '../model/labels.js'
 import {FeatureIds, findStep, hasMap} from '../model/pipeline.js'
 import {taskOf} from '../model/tasks.js'
 import {findLabels} from '../scoring/label-match.js'
@@ -87,7 +87,8 @@ export async function transform(options: TransformOptions): Promise<TransformRes
   const model = await openEither(options.model, options)
   const numbering = await numberingOf(model, options)
   const known = model.info.labels
-  const hasWords = !known.every(isNumericLabel)
+  // As numbers, 01 and 1 would be one class.
+  const hasWords = !known.every(isNumericLabel) || new Set(known.map(canonicalLabel)).size < known.length
   if (hasWords)
     onNote?.(
       `LibSVM's labels are numbers, so they are written as ${known
@@ -112,7 +113,7 @@ export async function transform(options: TransformOptions): Promise<TransformRes
           throw new DataError(
             `${input.name} has the label ${quote(label)}, which the model does not know; --label-column none leaves labels out`,
           )
-        return String(match)
+        return hasWords ? String(match) : known[match]
       }
       const labelOf = (number: number) => written.get(number) ?? written.set(number, spell(number)).get(number)!
       for await (const piece of input.pieces()) {

@@ -51,9 +51,10 @@ export class RowReader {
     return batch && this.map ? this.map(batch) : batch
   }
 
-  /** The same without the crosses and kernels, which `mapped` applies in far less memory. */
-  readUnmapped(piece: Piece): RowBatch | undefined {
+  /** The same without the crosses and kernels, which `mapped` applies in far less memory. `onRaw` sees the rows before any step. */
+  readUnmapped(piece: Piece, onRaw?: (batch: RowBatch) => void): RowBatch | undefined {
     const batch = this.raw.read(piece)
+    if (batch) onRaw?.(batch)
     return batch && this.prepare ? this.prepare(batch) : batch
   }
 

@@ -38,9 +38,10 @@ function plainNames({pipeline: given, columns}: ModelInfo, ids: bigint[]): (stri
     const column = features.hashed.at(slot - 1)
     if (!column) return text
     const name = schema.named ? column.name : `column ${column.name}`
-    if (column.kind === 'categorical') return `${name}=${text === '' ? '(missing)' : (text ?? '(a rare value)')}`
+    if (column.kind !== 'text') return `${name}=${text === '' ? '(missing)' : (text ?? '(a rare value)')}`
     // The text of an n-gram is as it was first met, with its capitals and punctuation.
-    return `${name}: ${text?.replaceAll(/[^\w\u0080-\uFFFF]+/g, ' ').toLowerCase() ?? '(a rare term)'}`
+    const words = text?.toLowerCase().match(schema.spelling ? /[a-z](\+\+|#)|[\w\u0080-\uFFFF]+/g : /[\w\u0080-\uFFFF]+/g)
+    return `${name}: ${words?.join(' ') ?? '(a rare term)'}`
   })
 }
 

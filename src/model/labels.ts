@@ -11,10 +11,17 @@ export function canonicalLabel(text: string): string {
   return /^[+-]?\d+(\.0*)?$/.test(text) ? String(BigInt(text.split('.')[0])) : String(Number(text))
 }
 
-/** Numbers by value, words by the alphabet whatever their case, and the same in every locale. */
+/** Whether a model's classes were kept as they were written. Those that are all in their usual spelling count as numbers. */
+export const areAsWritten = (labels: string[]) => labels.some((label) => canonicalLabel(label) !== label)
+
+/** The class that a flag names: as it is written if there is such a class, and otherwise in its usual spelling. */
+export const namedLabel = (text: string, labels: string[]) => (labels.includes(text) ? text : canonicalLabel(text))
+
+/** Numbers by value and before words, words by the alphabet whatever their case, and the same in every locale. */
 export function compareLabels(a: string, b: string): number {
   const order = (x: string, y: string) => (x < y ? -1 : Number(x > y))
-  const main = isNumericLabel(a) && isNumericLabel(b) ? Number(a) - Number(b) : order(a.toLowerCase(), b.toLowerCase())
+  if (isNumericLabel(a) !== isNumericLabel(b)) return isNumericLabel(a) ? -1 : 1
+  const main = isNumericLabel(a) ? Number(a) - Number(b) : order(a.toLowerCase(), b.toLowerCase())
   return main || order(a, b)
 }
 

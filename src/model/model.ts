@@ -35,9 +35,11 @@ export interface ModelInfo {
   scheme: Scheme
   /**
    * Binary: [negative, positive]. One-class: −1 and 1. Regression: none. Otherwise the label of each weight vector.
-   * Numbers are spelled as `String(number)`.
+   * Numbers are spelled as `String(number)`, unless the labels were kept as they were written.
    */
   labels: string[]
+  /** A native file has this iff `areAsWritten(labels)`, so that a release that would take 01 for 1 refuses it. */
+  labelsAsWritten?: true
   loss: Loss
   penalty: Penalty
   /** The constant feature: vector k adds value · weights[k] to its score. */

@@ -29,11 +29,6 @@ export function addCoverage(total: Coverage, part: Coverage): void {
 const SAMPLE = {firstPieces: 8, stride: 32}
 export const isCounted = (piece: number) => piece < SAMPLE.firstPieces || piece % SAMPLE.stride === 0
 
-/** For a model with a pipeline, which lists every category that training saw: counts all the hashed entries that it lacks. */
-export function countUnseen(counts: Coverage, {idLow, idHigh}: RowBatch, table: WeightTable): void {
-  if (idHigh) for (let k = 0; k < idLow.length; k++) if (idHigh[k] > 0 && !table.has(idLow[k], idHigh[k])) counts.absent++
-}
-
 export function countCoverage(counts: Coverage, batch: RowBatch, piece: number, table: WeightTable, width = Infinity): void {
   if (!isCounted(piece)) return void counts.uncountedPieces++
   const {idLow, idHigh, values} = batch
@@ -78,12 +73,7 @@ function looksZeroBased(counts: Coverage, model: OpenedModel): boolean {
 
 export function reportCoverage(counts: Coverage, model: OpenedModel, layout: Layout, {onNote, onWarning}: Observer): void {
   // A table's columns have been matched with the model's already.
-  if (model.info.pipeline?.schema.numbered) return
-  if (model.info.pipeline && counts.absent > 0) {
-    const what = model.info.pipeline.schema.namespaces ? 'features have a name' : 'categorical cells have a value'
-    return onNote?.(`${counts.absent} ${what} that was never seen in training, and add nothing to the scores`)
-  }
-  if (layout.table && (model.info.columns || model.info.pipeline)) return
+  if (layout.table && model.info.columns) return
   if (!layout.zeroBased && !layout.table && looksZeroBased(counts, model))
     return onWarning?.("the data's ids seem to count from 0, and the model's from 1; if so, give --zero-based")
 

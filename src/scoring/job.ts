@@ -5,8 +5,9 @@ import type {Layout, Piece, RowBatch} from '../format/data/types.js'
 import {DataError} from '../util/errors.js'
 import type {ModelInfo} from '../model/model.js'
 import {Classifier} from '../model/classifier.js'
-import {countCoverage, countUnseen, type Coverage, noCoverage} from './coverage.js'
+import {countCoverage, type Coverage, noCoverage} from './coverage.js'
 import {csvLine, type LineFormat, predictionText} from './lines.js'
+import {type Unseen, unseenCounter} from './unseen.js'
 import {WeightTable} from './weight-table.js'
 
 export interface Scored {
@@ -20,7 +21,9 @@ export interface Scored {
   newLabels: string[]
   /** A line per row, if a format was given. */
   text: string
+  /** The first is counted for a model without a pipeline, and the second for one with. */
   coverage: Coverage
+  unseen: Unseen
   /** The worker's first warning, from these pieces or earlier ones. */
   warning?: Tally['warning']
   /** Whether a fault in the input cut the rows short. */
@@ -33,6 +36,7 @@ export class ScoreJob {
   private table!: WeightTable
   private reader!: RowReader
   private format?: LineFormat
+  private countUnseen?: ReturnType<typeof unseenCounter>
   private labelsTold = 0
 
   async start(info: ModelInfo, layout: Layout, format?: LineFormat): Promise<void> {
@@ -40,6 +44,7 @@ export class ScoreJob {
     this.table = new WeightTable(info)
     this.reader = await RowReader.create(layout)
     this.format = format
+    this.countUnseen = info.pipeline && unseenCounter(info.pipeline)
   }
 
   clearWeights(): void {
@@ -55,15 +60,15 @@ export class ScoreJob {
     const labels: Int32Array[] = []
     const targets: Float64Array[] = []
     const coverage = noCoverage()
+    const unseen: Unseen = new Map()
     let text = ''
     for (const piece of pieces) {
-      const rows = this.reader.readUnmapped(piece)
+      const rows = this.reader.readUnmapped(piece, (raw) => this.countUnseen?.(unseen, raw, this.table))
       if (!rows) break
       for (const [batch] of this.reader.mapped(rows)) {
         const own = this.table.score(batch)
         if (own.includes(NaN)) throw new DataError('a row has values so large that its score is undefined')
-        if (this.classifier.info.pipeline) countUnseen(coverage, batch, this.table)
-        else countCoverage(coverage, batch, piece.index, this.table, this.classifier.info.width)
+        if (!this.countUnseen) countCoverage(coverage, batch, piece.index, this.table, this.classifier.info.width)
         scores.push(own)
         labels.push(batch.labels.slice())
         if (batch.targets) targets.push(batch.targets.slice())
@@ -80,6 +85,7 @@ export class ScoreJob {
       newLabels,
       text,
       coverage,
+      unseen,
       warning: tally.warning,
       faulty: tally.fault !== undefined,
     }

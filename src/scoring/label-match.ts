@@ -1,4 +1,5 @@
 import {DataError} from '../util/errors.js'
+import {spellingOf} from '../format/data/tables/spelling.js'
 import type {LabelCount} from '../format/data/tally.js'
 import {foldedLabel, isNumericLabel} from '../model/labels.js'
 import {quote} from '../util/quote.js'
@@ -6,25 +7,36 @@ import type {Observer} from '../util/observer.js'
 
 export const listLabels = (labels: string[]) => labels.slice(0, 5).map(quote).join(', ') + (labels.length > 5 ? ', …' : '')
 
+/** Whether a label is the usual name of a positive or a negative class: 1 or true; 0, -1 or false. */
+const truthOf = (label: string) =>
+  /^(\+?1(\.0+)?|true)$/i.test(label) ? true : /^((0|-1)(\.0+)?|false)$/i.test(label) ? false : undefined
+
+/** What the spellings of one label share. +1 and 1.0 are plainly the number 1, but 01 and 1.10 may be codes. */
+const keyOf = (label: string) =>
+  isNumericLabel(label) ? label.replace(/^\+/, '').replace(/\.0*$/, '') : foldedLabel(spellingOf(label))
+
 /**
- * For each label of the data, its index in the model, or -1. Data with −1/+1 matches a model with 0/1, and the
- * reverse, unless the data also has the model's own label. A word also matches the one label that differs from it only in
- * letter case, Unicode form or a final full stop.
+ * For each label of the data, its index in the model, or -1. One that the model lacks matches the one label that differs from it
+ * only in letter case, Unicode form, a final full stop, or the way that a whole number or a date is written. The pairs 0/1, −1/+1
+ * and false/true match each other, unless the data also has the model's own label.
  */
 export function findLabels(model: string[], labels: string[], observer: Observer = {}): number[] {
-  const negative = model.length === 2 && model.includes('1') ? model.find((label) => label === '0' || label === '-1') : undefined
-  const alias = negative === undefined || labels.includes(negative) ? undefined : negative === '0' ? '-1' : '0'
-  if (alias !== undefined && labels.includes(alias))
-    observer.onNote?.(`the data's label ${alias} is matched with the model's ${negative}`)
   const places = new Map(model.map((label, k) => [label, k]))
-  const folded = model.map(foldedLabel)
+  const keys = model.map(keyOf)
+  const truths = model.map(truthOf)
+  const isUsualPair = model.length === 2 && truths.includes(true) && truths.includes(false)
+  function nearest(label: string): number {
+    const near = keys.indexOf(keyOf(label))
+    if (near >= 0) return near === keys.lastIndexOf(keys[near]) ? near : -1
+    const alike = isUsualPair ? truths.indexOf(truthOf(label)) : -1
+    return alike >= 0 && !labels.some((other) => keyOf(other) !== keyOf(label) && truthOf(other) === truths[alike]) ? alike : -1
+  }
+  const shown = (label: string) => (isNumericLabel(label) ? label : quote(label))
   return labels.map((label) => {
-    const exact = places.get(label === alias ? negative! : label)
-    if (exact !== undefined || isNumericLabel(label)) return exact ?? -1
-    const near = folded.indexOf(foldedLabel(label))
-    if (near < 0 || near !== folded.lastIndexOf(folded[near])) return -1
-    observer.onNote?.(`the data's label ${quote(label)} is matched with the model's ${quote(model[near])}`)
-    return near
+    const match = places.get(label) ?? nearest(label)
+    if (match >= 0 && model[match] !== label)
+      observer.onNote?.(`the data's label ${shown(label)} is matched with the model's ${shown(model[match])}`)
+    return match
   })
 }
 

@@ -17,6 +17,7 @@ import type {Scored, ScoreJob} from './job.js'
 import type {LineFormat} from './lines.js'
 import type {Batch} from './lookup.js'
 import type {ScorerOptions} from './options.js'
+import {addUnseen, reportUnseen, type Unseen} from './unseen.js'
 
 /** Some rows in order. Their labels are numbered by their place in the tally that `run` gives. */
 export type ScoredRows = Pick<Scored, 'scores' | 'labels' | 'targets' | 'text'>
@@ -55,6 +56,7 @@ export class Scorer {
     const numberOf = (label: string) => numbers.get(label) ?? numbers.set(label, numbers.size).size - 1
     const done = {calls: 0, rows: 0, warned: false}
     const covered = noCoverage()
+    const allUnseen: Unseen = new Map()
     const workers = options.workers ?? (options.master === undefined ? this.defaultWorkers(input) : undefined)
     const canRetry = () => input.rereadable
     return withPool(scoringJob, {...options, workers, observer: options, canRetry}, async (pool) => {
@@ -64,7 +66,7 @@ export class Scorer {
         : [{weights: this.model.chunks, pieces: input.pieces()}]
       const renumbering = Array.from({length: pool.size}, (): number[] => [])
       let seen = 0
-      for await (const [rank, {newLabels, coverage, warning, ...rows}] of scoreBatches(pool, batches, workers === 0)) {
+      for await (const [rank, {newLabels, coverage, unseen, warning, ...rows}] of scoreBatches(pool, batches, workers === 0)) {
         for (const label of newLabels) renumbering[rank].push(numberOf(label))
         if (seen++ < done.calls) continue
         // The results come in input order, so this is the input's first warning. A live input gets it before the row's answer.
@@ -72,6 +74,7 @@ export class Scorer {
         done.warned ||= warning !== undefined
         await visit({...rows, labels: rows.labels.map((label) => (label < 0 ? label : renumbering[rank][label]))})
         addCoverage(covered, coverage)
+        addUnseen(allUnseen, unseen)
         done.calls++
         done.rows += rows.labels.length
         options.onProgress?.({stage: 'scoring', fraction: input.fractionRead(), detail: `${done.rows} rows`})
@@ -79,7 +82,9 @@ export class Scorer {
       }
       const tally = settleTallies(await pool.all('report'), input.layout)
       for (const note of tally.notes) options.onNote?.(note)
-      reportCoverage(covered, this.model, input.layout, options)
+      const {pipeline} = this.model.info
+      if (pipeline) reportUnseen(allUnseen, pipeline, options)
+      else reportCoverage(covered, this.model, input.layout, options)
       return tally
     })
   }

@@ -2,6 +2,7 @@
 // are done, and the state of the one that was under way.
 import {HalfspaceError, WriteError} from '../util/errors.js'
 import {pathExists} from '../io/file-systems.js'
+import {SPELLING} from '../model/pipeline.js'
 import type {Observer} from '../util/observer.js'
 import {flagOf} from '../util/ranges.js'
 
@@ -15,6 +16,8 @@ export interface CheckpointFile {
 interface Header {
   /** Absent in version 1. */
   firstVersion?: number
+  /** Absent if the run began before values had one spelling. See earlier-reading.ts. */
+  spelling?: number
   settings: Record<string, unknown>
   fingerprint: string
   results: Map<string, unknown>
@@ -111,6 +114,7 @@ export class Checkpoint {
     const started = performance.now()
     const header: Header = {
       firstVersion: this.firstVersion,
+      spelling: this.saved ? this.saved.header.spelling : SPELLING,
       settings: this.settings,
       fingerprint: this.fingerprint,
       results: this.results,

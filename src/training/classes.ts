@@ -1,6 +1,6 @@
 import {ClassCountError, DataError, UsageError} from '../util/errors.js'
 import {quote} from '../util/quote.js'
-import {canonicalLabel, compareLabels} from '../model/labels.js'
+import {compareLabels, namedLabel} from '../model/labels.js'
 import type {ModelInfo} from '../model/model.js'
 import {taskOf} from '../model/tasks.js'
 import {findLabels} from '../scoring/label-match.js'
@@ -19,7 +19,7 @@ export function orderLabels(found: string[], input: string, positiveLabel?: stri
   const labels = found.toSorted(compareLabels)
   if (positiveLabel === undefined) return labels
   if (labels.length > 2) throw new UsageError(`--positive-label needs two classes, but ${input} has ${labels.length}`)
-  const positive = canonicalLabel(positiveLabel)
+  const positive = namedLabel(positiveLabel, labels)
   if (!labels.includes(positive))
     throw new DataError(
       `--positive-label ${quote(positiveLabel)} is not in ${input}, which has ${labels.map(quote).join(' and ')}`,

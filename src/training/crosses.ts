@@ -2,7 +2,7 @@
 import {canonicalName, slotOfNamespace} from '../format/data/records/vowpal-wabbit.js'
 import {findName} from '../format/data/tables/label-column.js'
 import type {Layout} from '../format/data/types.js'
-import type {CrossStep} from '../model/pipeline.js'
+import {type CrossStep, givesNumbers, isHashed} from '../model/pipeline.js'
 import {UsageError} from '../util/errors.js'
 import {quote} from '../util/quote.js'
 
@@ -19,8 +19,8 @@ function keysOf(text: string, {table, zeroBased}: Layout): [number, number] | st
   const role = table.roles[named < 0 && /^\d+$/.test(text) ? Number(text) - 1 : named] as (typeof table.roles)[0] | undefined
   if (!role)
     return `${quote(text)} is not among the columns ${names.slice(0, 20).map(quote).join(', ')}${names.length > 20 ? ', …' : ''}`
-  if (role.kind === 'numeric') return [role.id, role.id + (role.size ?? 1) - 1]
-  if (role.kind === 'categorical' || role.kind === 'text') return ofSlot(role.id)
+  if (givesNumbers(role)) return [role.id, role.id + (role.size ?? 1) - 1]
+  if (isHashed(role)) return ofSlot(role.id)
   return `column ${quote(role.name)} is ${role.kind === 'ignored' ? 'left out' : `the ${role.kind}`}, and gives no features`
 }
 

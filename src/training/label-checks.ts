@@ -1,6 +1,6 @@
 // Signs that some labels are not the classes that the user means.
 import {isNumber} from '../format/data/tables/numbers.js'
-import {describePlaceOf, type LabelCount} from '../format/data/tally.js'
+import {asWrittenHint, describePlaceOf, type LabelCount} from '../format/data/tally.js'
 import type {Layout} from '../format/data/types.js'
 import {foldedLabel} from '../model/labels.js'
 import {quote} from '../util/quote.js'
@@ -39,12 +39,12 @@ function nearTwins(labels: LabelCount[]): string[] {
 }
 
 /** "+1" and "1.0" are plainly the number 1, but "01" and "1.10" may be codes. */
-function mergedSpellings(labels: LabelCount[]): string[] {
+function mergedSpellings(labels: LabelCount[], layout: Layout): string[] {
   const mayBeCode = (spelling: string) => /^0\d|\.\d*[1-9]0+$/.test(spelling)
   return labels.flatMap((count) => {
     const {spellings = []} = count
     if (spellings.length < 2 || !spellings.some(mayBeCode)) return []
-    return `the spellings ${spellings.toSorted().map(quote).join(' and ')} are the same number, so they are merged into the one class ${located(count)}`
+    return `the spellings ${spellings.toSorted().map(quote).join(' and ')} are the same number, so they are merged into the one class ${located(count)}${asWrittenHint(layout)}`
   })
 }
 
@@ -86,7 +86,7 @@ export function labelWarnings(labels: LabelCount[], layout: Layout): string[] {
     ...setsOfLabels(labels),
     ...rareClasses(labels, layout),
     ...nearTwins(labels).slice(0, MOST_LISTED),
-    ...mergedSpellings(labels).slice(0, MOST_LISTED),
+    ...mergedSpellings(labels, layout).slice(0, MOST_LISTED),
     ...noneAsClass.map((count) => `the label ${located(count)} is read as a class; if it means missing, remove those rows`),
   ]
 }

@@ -1,5 +1,6 @@
 // What the two ways to train, on loaded rows and on a stream, have in common.
 import type {Input} from '../format/data/input.js'
+import {keepsLabels} from '../format/data/tokens.js'
 import type {JobDefinition} from '../workers/job.js'
 import type {ModelInfo, ModelStream} from '../model/model.js'
 import {taskOf} from '../model/tasks.js'
@@ -35,7 +36,7 @@ export const biasOf = (options: SolverOptions) => taskOf(options).bias ?? Math.m
 
 /** The settings that a model records. */
 function settingsOf({options, input}: Run, settings: Partial<Settings>): ModelInfo['settings'] {
-  const named = [...namedWeights(options)]
+  const named = [...namedWeights(options, keepsLabels(input.layout))]
     .map((pair) => pair.join('='))
     .sort()
     .join()

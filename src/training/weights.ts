@@ -7,17 +7,17 @@ import {DataError, UsageError} from '../util/errors.js'
 import {displayName, findSources, streamText} from '../format/data/sources.js'
 import {isSkipped} from '../format/data/tokens.js'
 import {quote} from '../util/quote.js'
-import {canonicalLabel, isNumericLabel} from '../model/labels.js'
+import {areAsWritten, canonicalLabel, isNumericLabel} from '../model/labels.js'
 import type {Observer} from '../util/observer.js'
 import type {SolverOptions} from './options/options.js'
 
 const isWeight = (value: number) => Number.isFinite(value) && value >= 0
 
-/** The class weights that were given by label, under the labels' usual spellings. */
-export function namedWeights({classWeight, w}: SolverOptions): Map<string, number> {
+/** The class weights that were given by label, under the labels' usual spellings unless they are kept as written. */
+export function namedWeights({classWeight, w}: SolverOptions, asWritten: boolean): Map<string, number> {
   const weights = new Map<string, number>()
   for (const [text, weight] of Object.entries(w ?? (typeof classWeight === 'object' ? classWeight : {}))) {
-    const label = canonicalLabel(text)
+    const label = asWritten ? text : canonicalLabel(text)
     if (!isWeight(weight)) throw new UsageError(`the weight of class ${quote(text)} must be 0 or more, not ${weight}`)
     if (weights.has(label)) throw new UsageError(`class ${quote(label)} is given two weights`)
     weights.set(label, weight)
@@ -27,7 +27,7 @@ export function namedWeights({classWeight, w}: SolverOptions): Map<string, numbe
 
 /** Refuses a weight for a class that is not in the data, or with `onAbsent` only tells of it. */
 export function checkNamedWeights(options: SolverOptions, labels: string[], onAbsent?: (message: string) => void): void {
-  for (const label of namedWeights(options).keys()) {
+  for (const label of namedWeights(options, areAsWritten(labels)).keys()) {
     if (labels.includes(label)) continue
     const message = `a weight is given for class ${quote(label)}, which is not in the data`
     if (!onAbsent) throw new DataError(message)
@@ -40,7 +40,7 @@ export function classWeights(options: SolverOptions, labels: string[], sums: num
   // LIBLINEAR only warns of a -w for an absent class.
   checkNamedWeights(options, labels, options.w && ((message) => observer.onWarning?.(message)))
   const total = sum(sums)
-  const named = namedWeights(options)
+  const named = namedWeights(options, areAsWritten(labels))
   const balanced = options.classWeight === 'balanced'
   const weights = labels.map((label, k) => (balanced ? total / (sums.length * sums[k] || 1) : (named.get(label) ?? 1)))
   const weightless = labels.filter((_, k) => weights[k] * sums[k] === 0)

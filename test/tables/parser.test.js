@@ -16,12 +16,40 @@ const number = fc.oneof(
   fc.stringMatching(/^[+-]?([0-9]{1,21}|[0-9]{0,9}\.[0-9]{1,16})([eE][+-]?[01]?[0-9])?$/).filter((text) => Math.abs(text) < 1e38),
   fc.constantFrom('0', '-0.0', '', 'NA', 'null', '#N/A', 'True', 'FALSE', '1.'),
 )
+/** Categories that other tools write in another way, with their one spelling; and some that only look like those. */
+const SPELLINGS = new Map(
+  Object.entries({
+    True: 'true',
+    FALSE: 'false',
+    truer: 'truer',
+    'false!': 'false!',
+    '-0.0': '0',
+    '-0.50': '-0.50',
+    '01': '01',
+    '4.10': '4.10',
+    '1e-05': '0.00001',
+    '-2E+16': '-20000000000000000',
+    '1.5e-07': '1.5e-7',
+    '1.0E7': '10000000',
+    '1E5': '1E5',
+    'age-10': 'age-10',
+    '2024-01-31': '2024-01-31',
+    '2024-01-31T00:00': '2024-01-31',
+    '2024-01-31 00:00:00': '2024-01-31',
+    '2024-01-31T10:00:00.000Z': '2024-01-31T10:00:00',
+    '2024-02-01 00:30:00.123456700+01:00': '2024-01-31T23:30:00.1234567',
+    '2024-02-31 00:00:00': '2024-02-31 00:00:00',
+    '10:30:00.000': '10:30:00',
+    '10:30': '10:30',
+  }),
+)
 const category = fc.oneof(
+  fc.constantFrom(...SPELLINGS.keys()),
   fc.stringMatching(/^[a-cA ,"\né]{0,20}$/),
   fc.stringMatching(/^[ab0.#]{0,18}$/),
   fc.constantFrom('?', 'None', 'n/a', '12', '12.0', '1.50'),
 )
-const text = fc.stringMatching(/^[abB1 ,.'"\néЖ好]{0,40}$/)
+const text = fc.stringMatching(/^([abB1 ,.'"\néЖ好#+]|\+\+){0,40}$/)
 const row = fc.record({
   cells: fc.tuple(fc.constantFrom('yes', 'no', 'not at all, no'), number, category, number, number, text, category),
   quoted: fc.nat(3),
@@ -36,7 +64,7 @@ const plan = fc.record({pieceBytes: fc.integer({min: 30, max: 400}), readers: fc
 const WHOLE = {pieceBytes: 1e6, readers: 1}
 
 const isMissing = (cell) => ['', '?', 'na', 'n/a', 'null', 'none', '#n/a'].includes(cell.toLowerCase())
-const termsIn = (cell) => cell.toLowerCase().match(/好|[a-z\déж]+/g) ?? []
+const termsIn = (cell) => cell.toLowerCase().match(/好|[a-z](\+\+|#)|[a-z\déж]+/g) ?? []
 
 /** The features of a record by name, worked out plainly from the cells that csv-parse finds. */
 function plainFeatures([label, a, c, b, d, t]) {
@@ -45,7 +73,7 @@ function plainFeatures([label, a, c, b, d, t]) {
     const value = isMissing(cell) ? 0 : ({true: 1, false: 0}[cell.toLowerCase()] ?? Number(cell))
     if (value !== 0) features[k + 1] = value
   }
-  features[`c=${isMissing(c) ? '' : c.replace(/^(\d+)\.0+$/, '$1')}`] = 1
+  features[`c=${isMissing(c) ? '' : (SPELLINGS.get(c) ?? c.replace(/^(\d+)\.0+$/, '$1'))}`] = 1
   const words = termsIn(t)
   for (const term of [...words, ...words.slice(1).map((word, k) => `${words[k]} ${word}`)])
     features[`t=${term}`] = (features[`t=${term}`] ?? 0) + 1
@@ -55,10 +83,12 @@ function plainFeatures([label, a, c, b, d, t]) {
 describe('the parsers of tables', () => {
   const {write} = scratch()
 
-  /** Rows as [label, features by name]. With `general`, the WebAssembly path is not taken. `ids` gains each name's id. */
-  async function read(content, {pieceBytes, readers: count, packed, general}, options, ids = new Map()) {
+  /** Rows as [label, features by name]. With `general`, the WebAssembly path is not taken. A `layout` replaces detection. `ids` gains each name's id. */
+  async function read(content, {pieceBytes, readers: count, packed, general, layout}, options, ids = new Map()) {
     const reading = {labels: 'required', training: true, ...options}
-    const input = await openInput(write('data', packed ? gzipSync(content) : content), reading, pieceBytes)
+    const path = write('data', packed ? gzipSync(content) : content)
+    const whole = {index: 0, path, start: 0, end: Buffer.byteLength(content)}
+    const input = layout ? {layout, pieces: () => [whole]} : await openInput(path, reading, pieceBytes)
     const readers = await Promise.all(Array.from({length: count}, () => RawReader.create(input.layout)))
     const rows = []
     for await (const piece of input.pieces()) {
@@ -146,6 +176,45 @@ describe('the parsers of tables', () => {
       },
     )
     await fc.assert(property, {seed: 1, numRuns: Number(process.env.HALFSPACE_MUTATIONS ?? 300)})
+  })
+
+  it('read dates, tags, the likes of NA, other quotes and earlier spellings as the general path does', async () => {
+    const date = fc.constantFrom('2024-01-31', '31 Jan 2024 10:00', '01/02/2024', '45322', '', '', 'NA')
+    const tags = fc.oneof(category, fc.constantFrom('a|b|a', 'NA;b', "['a', 'b c']", '["a","b"]'))
+    const cells = fc.tuple(fc.constantFrom('yes', 'no'), fc.constantFrom('1.5', '', '-2'), category, date, category, text, tags)
+    const settings = fc.record({
+      quote: fc.constantFrom(...'"\'b-', ''),
+      literal: fc.array(fc.boolean(), {minLength: 7, maxLength: 7}),
+      spelled: fc.boolean(),
+    })
+    let readRows = 0
+    const property = fc.asyncProperty(
+      fc.array(fc.tuple(cells, fc.nat(3)), {minLength: 1}),
+      settings,
+      async (rows, {quote, literal, spelled}) => {
+        const write = (cell, quoted) =>
+          !quote
+            ? cell.replaceAll(/[,\n]/g, ' ')
+            : quoted || /[,\n]/.test(cell) || cell.startsWith(quote)
+              ? quote + cell.replaceAll(quote, quote + quote) + quote
+              : cell
+        const content = HEADER + rows.map(([own, quoted]) => `${own.map((cell) => write(cell, !quoted))}\n`).join('')
+        const kinds = ['numeric', 'categorical', 'date', 'categorical', 'text', 'tags']
+        const columns = kinds.map((kind, k) => ({name: String(k), kind}))
+        const schema = {columns, named: true, ngrams: 2, spelling: spelled ? 2 : undefined}
+        const roles = [
+          {name: 'label', kind: 'label', id: 0},
+          ...columns.map((column, k) => ({...column, id: [1, 1, 2, 2, 3, 4][k], literal: literal[k], dateOrder: 'dmy'})),
+        ]
+        const csv = {delimiter: ',', quote, spanning: quote !== '', preamble: [HEADER.trim()], hasText: true}
+        const layout = {format: 'dense', labels: 'required', table: {roles, schema}, csv}
+        const expected = await outcome(content, {...WHOLE, general: true, layout})
+        assert.deepEqual(await outcome(content, {...WHOLE, layout}), expected)
+        if (Array.isArray(expected)) readRows += expected.length
+      },
+    )
+    await fc.assert(property, {seed: 1, numRuns: 500})
+    assert.ok(readRows > 1000)
   })
 
   for (const [format, content] of Object.entries({

@@ -34,7 +34,7 @@ export async function requestOf(given: TrainOptions): Promise<Request> {
   checkOptionRanges(stated, trainOptions)
   const options = stated.auto ? withAutoChoices(stated) : stated
   const settings = resolveSettings(options)
-  namedWeights(options)
+  namedWeights(options, true)
   if (options.data === '-' && options.rowWeights === '-')
     throw new UsageError('DATA and --row-weights cannot both be standard input')
   return {stated, options, settings, resumed}
@@ -49,6 +49,7 @@ export function readOptionsOf({options, settings, resumed}: Request): ReadOption
     dim: settings.solver === 'ftrl' && settings.dim > 0 ? settings.dim : undefined,
     columns: resumed?.info.columns,
     pipeline: resumed?.info.pipeline,
+    resumedLabels: resumed?.info.labels,
     scaled: options.scale !== undefined || options.kernel !== undefined,
     labels: learnsFrom === 'ignored' ? 'optional' : 'required',
     labelsAs: learnsFrom,

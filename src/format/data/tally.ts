@@ -2,8 +2,8 @@
 import {DataError} from '../../util/errors.js'
 import {isNumericLabel} from '../../model/labels.js'
 import {comparePlaces, describePlace} from './text/piece-text.js'
-import {LineError, severalLabels} from './tokens.js'
-import {quote} from '../../util/quote.js'
+import {keepsLabels, knownLabels, LineError, severalLabels} from './tokens.js'
+import {quote, shellWord} from '../../util/quote.js'
 import type {Layout, Place} from './types.js'
 
 export const MAX_CLASSES = 10_000
@@ -56,6 +56,12 @@ export function labelColumnHint({table}: Layout): string {
   return label ? `. The label is column ${quote(label.name)}; --label-column chooses another` : ''
 }
 
+/** What to add to a message about a table's labels that may not be meant as numbers. */
+export function asWrittenHint({table, training, resumedLabels}: Layout): string {
+  const label = training && !resumedLabels ? table?.roles.find(({kind}) => kind === 'label') : undefined
+  return label ? `; --categorical ${shellWord(label.name)} keeps the labels as they are written` : ''
+}
+
 const MOST_SPELLINGS = 3
 const withSpellings = (known: string[] = [], more: string[] = []) =>
   [...new Set([...known, ...more])].sort().slice(0, MOST_SPELLINGS)
@@ -71,14 +77,15 @@ function labelFault(labels: LabelCount[], index: number, layout: Layout): string
 function classFault(labels: LabelCount[], index: number, layout: Layout): string | undefined {
   const {label} = labels[index]
   if (layout.copying && layout.table) return undefined
-  if (isNumericLabel(label) !== isNumericLabel(labels[0].label)) {
+  const mayMix = () => keepsLabels(layout) || new Set(knownLabels(layout)?.map(isNumericLabel)).size > 1
+  if (isNumericLabel(label) !== isNumericLabel(labels[0].label) && !mayMix()) {
     const list = [label, labels[0].label].find((text) => /^\d+(( ?[|;] ?\d+)+|(, ?\d+){2,})$/.test(text))
     if (list) return severalLabels(list)
-    return `the label ${quote(label)} does not go with ${quote(labels[0].label)} (${describePlaceOf(labels[0].first)}); expected all numbers or all words`
+    return `the label ${quote(label)} does not go with ${quote(labels[0].label)} (${describePlaceOf(labels[0].first)}); expected all numbers or all words${asWrittenHint(layout)}`
   }
   const fraction = layout.training && index >= 2 && [labels[0].label, labels[1].label, label].find(isFraction)
-  if (fraction)
-    return `more than two labels, with ${fraction} among them, look like regression targets; expected classes, or a loss such as --loss squared`
+  if (fraction && !keepsLabels(layout) && !knownLabels(layout)?.includes(fraction))
+    return `more than two labels, with ${fraction} among them, look like regression targets; expected classes, or a loss such as --loss squared${asWrittenHint(layout)}`
   if (layout.training && index >= MAX_CLASSES) return `the label ${quote(label)} is past the limit of 10,000 classes`
 }
 

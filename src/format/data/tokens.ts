@@ -1,7 +1,7 @@
 // What the tokens of a line mean, in every layout.
-import {canonicalLabel, isNumericLabel} from '../../model/labels.js'
+import {areAsWritten, canonicalLabel, isNumericLabel} from '../../model/labels.js'
 import {quote} from '../../util/quote.js'
-import type {ReadOptions} from './types.js'
+import type {Layout, ReadOptions} from './types.js'
 
 /** A fault in one line. The reader adds the file and the line number. */
 export class LineError extends Error {
@@ -24,12 +24,22 @@ export const isSkipped = (line: string) => /^\s*(#|$)/.test(line)
 
 export const severalLabels = (text: string) => `${quote(text)} is multi-label data; expected one label per row`
 
-export function parseLabel(token: string): string {
-  if (/^[+-]?(nan|inf|infinity)$/i.test(token) || (isNumericLabel(token) && !Number.isFinite(Number(token)))) {
+export const NOT_FINITE = /^[+-]?(nan|inf|infinity)$/i
+
+/** The classes of the model that is applied or resumed. */
+export const knownLabels = ({modelLabels, resumedLabels}: ReadOptions) => modelLabels ?? resumedLabels
+
+/** Whether labels stay as they are written, so that 01 and 1 are two classes. If there is a model, it decides. */
+export function keepsLabels(layout: Layout): boolean {
+  const known = knownLabels(layout)
+  return known ? areAsWritten(known) : Boolean(layout.table?.roles.some(({asWritten}) => asWritten))
+}
+
+export function parseLabel(token: string, asWritten = false): string {
+  if (!asWritten && (NOT_FINITE.test(token) || (isNumericLabel(token) && !Number.isFinite(Number(token)))))
     throw new LineError(`expected a finite number or a word as the label, found ${quote(token)}`)
-  }
   if (/[\p{Cc}\uFFFD]/u.test(token)) throw new LineError(`expected UTF-8 text as the label, found ${quote(token)}`)
-  return canonicalLabel(token)
+  return asWritten ? token : canonicalLabel(token)
 }
 
 /** The label of a regression. `value` is its number, if that is not written in the usual way. */

@@ -78,6 +78,8 @@ export interface ReadOptions extends DataOptions, ColumnOptions {
   scaled?: boolean
   /** The labels of that model. */
   modelLabels?: string[]
+  /** Those of the model that training resumes. */
+  resumedLabels?: string[]
   /** Whether to hand on a pipe's rows whenever it pauses. The pieces then depend on timing, so training never does. */
   live?: boolean
 }

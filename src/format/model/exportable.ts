@@ -1,5 +1,6 @@
 // What each format cannot express at all, and what it expresses only with a change that the user must hear of.
 import {ModelError, UsageError} from '../../util/errors.js'
+import {canonicalLabel} from '../../model/labels.js'
 import type {ModelInfo, Scheme} from '../../model/model.js'
 import type {Pipeline} from '../../model/pipeline.js'
 import type {Observer} from '../../util/observer.js'
@@ -72,9 +73,15 @@ function onnxObstacle({schema, steps}: Pipeline): string | undefined {
   return unabsorbablePart({schema, steps: others}) ?? (steps.length > 1 ? 'more than one step' : undefined)
 }
 
+/** Only the native format says how a column's cells become a date or tags. */
+function unreadableColumn({schema}: Pipeline): string | undefined {
+  const column = schema.columns.find(({kind}) => kind === 'date' || kind === 'tags')
+  return column && `the ${column.kind === 'date' ? 'dates' : 'tags'} of column ${quote(column.name)}`
+}
+
 function obstacle(format: ModelFormat, known: Outline): string | undefined {
   const {scheme, labels, pipeline} = known
-  const part = pipeline && (format === 'onnx' ? onnxObstacle : unabsorbablePart)(pipeline)
+  const part = pipeline && (unreadableColumn(pipeline) ?? (format === 'onnx' ? onnxObstacle : unabsorbablePart)(pipeline))
   if (part)
     return `cannot hold ${part}. Use --format native; or write the rows as LibSVM text with \`halfspace transform\`, and train on those`
   if (format === 'onnx') return undefined
@@ -90,7 +97,9 @@ function obstacle(format: ModelFormat, known: Outline): string | undefined {
   }
   if (format === 'spark-ml-logistic' && known.loss && known.loss !== 'logistic')
     return `holds logistic models, and this one has ${known.loss} loss. Use --format spark-ml, or train with --loss logistic`
-  const word = format === 'liblinear' ? labels?.find((label) => !isLiblinearLabel(label)) : undefined
+  const numbers = format === 'liblinear' ? labels?.map(canonicalLabel) : undefined
+  const isAmbiguous = (k: number) => numbers![k] !== labels![k] && numbers!.some((other, j) => j !== k && other === numbers![k])
+  const word = numbers && labels!.find((_, k) => !isLiblinearLabel(numbers[k]) || isAmbiguous(k))
   if (word !== undefined) return `has 32-bit integers as labels, not ${quote(word)}. Use --format native, or relabel the data`
   return isAngel(format) ? angelObstacle(format, known) : undefined
 }
@@ -114,6 +123,8 @@ export function reportChanges(format: ModelFormat, info: ModelInfo, observer: Ob
   if (format === 'onnx')
     return info.zeroBased ? onNote?.("the training data's id j, from 0, is at position j of the input") : undefined
   if (format === 'liblinear' && info.scheme === 'binary' && info.threshold !== 0) reportThreshold(info, observer)
+  const respelled = format === 'liblinear' && info.labels.find((label) => canonicalLabel(label) !== label)
+  if (respelled) onNote?.(`LIBLINEAR's labels are numbers, so ${quote(respelled)} is written as ${canonicalLabel(respelled)}`)
   if (info.calibration) onWarning?.(`the ${format} format has no place for calibration, so the calibrated probabilities are lost`)
   if (format === 'spark-ml' && info.loss === 'logistic') {
     onWarning?.(

@@ -106,6 +106,7 @@ const FIELD_TESTS: Record<keyof ModelInfo, (value: unknown, info: ModelInfo) => 
   scheme: oneOf(SCHEMES),
   loss: (value, info) => oneOf(LOSSES)(value) && suitsScheme(info),
   labels: areLabels,
+  labelsAsWritten: optional(oneOf([true])),
   penalty: oneOf(PENALTIES),
   bias: (value, info) =>
     value === null || shaped({value: Number.isFinite, weights: listOf(Number.isFinite, vectorCount(info))})(value),

@@ -1,6 +1,6 @@
 // The native format. Numbers are little-endian.
 //
-//   "halfspace-model 1\n", or 2 for a model with a pipeline, an elastic net, or a task other than classification
+//   "halfspace-model 1\n", or 2 for a model with a pipeline, labels as written, an elastic net, or a task other than classification
 //   u32 length, the ModelInfo as a line of JSON, and in version 2 the bytes of its arrays
 //   sections: u32 count, i64 ids, f64 weights, and with FTRL's state f64 z and f64 n
 //   u32 0, the SHA-256 of all bytes before it
@@ -11,6 +11,7 @@ import {bytesOf, word} from '../../util/arrays.js'
 import {ModelError} from '../../util/errors.js'
 import {quote} from '../../util/quote.js'
 import {type Output, writeOutput} from '../../io/output.js'
+import {areAsWritten} from '../../model/labels.js'
 import {type ModelInfo, type ModelStream, vectorCount, type WeightChunk} from '../../model/model.js'
 import {detach, parseWithArrays} from './binary-fields.js'
 import {allocateChunk, copyChunk, nonFiniteIn, repeatable, sliceChunk} from './chunks.js'
@@ -37,8 +38,8 @@ function sortKeys(_key: string, value: unknown): unknown {
 }
 
 /** Whether a release that reads only version 1 knows all that the model has. */
-const fitsFirstVersion = ({pipeline, loss, penalty}: ModelInfo) =>
-  !pipeline && ['hinge', 'squared-hinge', 'logistic'].includes(loss) && ['l2', 'l1', 'none'].includes(penalty)
+const fitsFirstVersion = ({pipeline, labelsAsWritten, loss, penalty}: ModelInfo) =>
+  !pipeline && !labelsAsWritten && ['hinge', 'squared-hinge', 'logistic'].includes(loss) && ['l2', 'l1', 'none'].includes(penalty)
 
 function headerParts(info: ModelInfo): Uint8Array[] {
   const arrays: Uint8Array[] = []
@@ -92,7 +93,10 @@ async function writeNative(output: Output, {info, chunks}: ModelStream): Promise
 }
 
 export function save(path: string, {info, chunks}: ModelStream, {features}: SaveOptions): Promise<void> {
-  return writeOutput(path, (output) => writeNative(output, {info: {...info, width: features ?? info.width}, chunks}))
+  const labelsAsWritten = areAsWritten(info.labels) || undefined
+  return writeOutput(path, (output) =>
+    writeNative(output, {info: {...info, width: features ?? info.width, labelsAsWritten}, chunks}),
+  )
 }
 
 const damaged = (file: ModelFile, reason: string) => new ModelError(`${file.name} is truncated or altered: ${reason}`)

@@ -8,7 +8,8 @@ export function parseClassWeights(pairs: string[], name: string, repeats: 'refus
   for (const pair of pairs) {
     const cut = pair.lastIndexOf('=')
     if (cut < 1) throw new UsageError(`expected a class weight as LABEL=WEIGHT, not "${pair}"`)
-    const label = canonicalLabel(pair.slice(0, cut).trim())
+    const written = pair.slice(0, cut).trim()
+    const label = repeats === 'multiply' ? canonicalLabel(written) : written
     if (weights.has(label) && repeats === 'refuse') throw new UsageError(`class "${label}" is given two weights`)
     weights.set(label, (weights.get(label) ?? 1) * parseNumber(pair.slice(cut + 1).trim(), name))
   }

@@ -1,7 +1,7 @@
 import {ModelError, UsageError} from '../../util/errors.js'
 import {quote} from '../../util/quote.js'
 import {openModel} from '../../format/model/index.js'
-import {canonicalLabel} from '../../model/labels.js'
+import {namedLabel} from '../../model/labels.js'
 import type {ModelStream} from '../../model/model.js'
 import type {Observer} from '../../util/observer.js'
 import {flagOf} from '../../util/ranges.js'
@@ -34,7 +34,7 @@ export async function resumeFrom<Options extends SolverOptions & Observer & {zer
     throw new ModelError(
       `${path} has no FTRL state to resume; save with --solver ftrl and --format native, angel-state or angel-folder, without --scale`,
     )
-  if (options.positiveLabel !== undefined && canonicalLabel(options.positiveLabel) !== labels[1]) {
+  if (options.positiveLabel !== undefined && namedLabel(options.positiveLabel, labels) !== labels[1]) {
     throw new UsageError(`--positive-label must stay ${quote(labels[1])}, as in ${path}`)
   }
 

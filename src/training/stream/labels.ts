@@ -2,6 +2,7 @@ import {ClassCountError, DataError} from '../../util/errors.js'
 import {quote} from '../../util/quote.js'
 import type {Input} from '../../format/data/input.js'
 import {RawReader} from '../../format/data/raw-reader.js'
+import {keepsLabels} from '../../format/data/tokens.js'
 import {canonicalLabel, compareLabels} from '../../model/labels.js'
 import {orderLabels} from '../classes.js'
 import type {Run} from '../run.js'
@@ -37,7 +38,8 @@ export class StreamLabels {
     private readonly named?: string,
   ) {
     this.saved = run.resumed?.info.labels
-    this.positive = this.saved?.[1] ?? canonicalLabel(named ?? '1')
+    this.positive =
+      this.saved?.[1] ?? (named !== undefined && keepsLabels(run.input.layout) ? named : canonicalLabel(named ?? '1'))
   }
 
   /** Why these labels are refused, whatever others follow. */

@@ -9,6 +9,7 @@ import type {ModelInfo, WeightChunk} from '../../model/model.js'
 import type {Pass, Position} from './job.js'
 import type {StateChunk} from '../../solvers/ftrl/shard.js'
 import {exportCells, exportState, restoreState} from './state.js'
+import {keepsLabels} from '../../format/data/tokens.js'
 import type {Checkpoint} from '../checkpoint.js'
 import {workersFor} from '../../workers/count.js'
 import {type PassListener, runPass, type Stream} from './passes.js'
@@ -50,7 +51,7 @@ class Learner {
     private readonly checkpoint: Checkpoint,
   ) {
     // The negative label is not known yet, so it gets the weight of any other that is named.
-    const named = namedWeights(run.options)
+    const named = namedWeights(run.options, keepsLabels(run.input.layout))
     const {positive} = stream.labels
     this.classCosts = [[...named].find(([label]) => label !== positive)?.[1] ?? 1, named.get(positive) ?? 1]
   }

@@ -4,9 +4,6 @@ import type {Attribute, Cell} from '../tables/types.js'
 import {LineError} from '../tokens.js'
 import {CLOSE, CUTS, hasInnerQuote, MISSING, OPEN, textOfToken, type Token, tokensOf} from './arff-tokens.js'
 
-/** The cell of a question mark in quotes, which is a value. A bare one is missing in every table. */
-const QUESTION_MARK = "'?'"
-
 export interface ArffRow {
   cells: Cell[]
   weight?: number
@@ -26,13 +23,12 @@ export class RowParser {
   private readonly defaults: Cell[]
   private readonly declared: (Set<Cell> | undefined)[]
 
-  /** Without `checksValues`, a nominal value need not be declared. `isVerbatim` says in which columns '?' can be a value. */
+  /** Without `checksValues`, a nominal value need not be declared. */
   constructor(
     private readonly attributes: Attribute[],
     checksValues: boolean,
-    private readonly isVerbatim: (column: number) => boolean,
   ) {
-    this.defaults = attributes.map(({type, values}, column) => (type === 'numeric' ? 0 : this.spelled(values?.[0] ?? '', column)))
+    this.defaults = attributes.map(({type, values}) => (type === 'numeric' ? 0 : (values?.[0] ?? '')))
     this.declared = attributes.map(({values}) =>
       values && checksValues ? new Set([...values, ...values.map((value) => value.trim())]) : undefined,
     )
@@ -92,18 +88,14 @@ export class RowParser {
     return cells
   }
 
-  private spelled(value: string, column: number): string {
-    if (value !== '?') return value
-    const {type, values} = this.attributes[column]
-    return (type === 'string' || values?.includes(value)) && this.isVerbatim(column) ? QUESTION_MARK : value
-  }
-
   private cellOf(token: Token, column: number, line: string): Cell {
-    if (token === MISSING) return '?'
+    if (token === MISSING) return null
     if (typeof token !== 'string') throw new LineError(`expected a value, found a brace without quotes in ${quote(line)}`)
     const values = this.declared[column]
-    if (!values || values.has(token) || values.has(token.trim()) || token === '?') return this.spelled(token, column)
-    const {name} = this.attributes[column]
+    const {name, type} = this.attributes[column]
+    // A question mark in quotes is a value where it can be one.
+    if (token === '?' && type !== 'string' && !this.attributes[column].values?.includes(token)) return null
+    if (!values || values.has(token) || values.has(token.trim())) return token
     throw new LineError(
       `column ${quote(name)}: ${quote(token)} is not among its declared values, which are those of the first header`,
     )

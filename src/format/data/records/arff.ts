@@ -80,7 +80,7 @@ export const syntax: RecordSyntax = {
     const rowsAt = data.index + data[0].length
     const attributes = attributesIn(text.slice(0, rowsAt), sample.name, options)
 
-    const parser = new RowParser(attributes, !options.copying, () => true)
+    const parser = new RowParser(attributes, !options.copying)
     const spelled = spellingOf(schemaOf(options))
     let [sparse, weighted, cellsLeft] = [false, false, MOST_SAMPLED_CELLS]
     const {rows, facts} = sampleRows({...sample, head: Buffer.from(text.slice(rowsAt))}, options.training, (line) => {
@@ -101,10 +101,8 @@ export const syntax: RecordSyntax = {
 
   createParser(layout, encoder, context) {
     const attributes = layout.attributes as Declaration[]
-    const {roles, schema} = layout.table!
-    const isVerbatim = (column: number) =>
-      roles[column].kind === 'label' || (roles[column].kind === 'categorical' && schema.spelling !== undefined)
-    const parser = new RowParser(attributes, !layout.copying, isVerbatim)
+    const {schema} = layout.table!
+    const parser = new RowParser(attributes, !layout.copying)
     const spelled = spellingOf(schema)
     let header: HeaderReader | undefined
     let headers = 0

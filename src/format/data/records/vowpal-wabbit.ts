@@ -81,9 +81,9 @@ export function canonicalName(name: string): string {
 
 /** Adds the features of a line that starts with a bar. */
 function addFeatures(written: string, builder: RowBuilder, layout: Layout, note: (message: string) => void): void {
-  const verbatim = layout.table!.schema.spelling !== undefined
-  const line = verbatim ? written : normalised(written).replaceAll(/\s/g, ' ')
-  const canonical = verbatim ? canonicalName : String
+  const isExact = layout.table!.schema.spelling !== undefined
+  const line = isExact ? written : normalised(written).replaceAll(/\s/g, ' ')
+  const canonical = isExact ? canonicalName : String
   let [prefix, slot, weight, unnamed] = ['', 0, 1, 0]
   for (let at = 0; at < line.length;) {
     const startsNamespace = line.charCodeAt(at++) === BAR

@@ -1,9 +1,13 @@
 // What the text of a cell means.
-import type {Cell} from './types.js'
+import type {Cell, Role} from './types.js'
 
-/** `\N` is the null of MySQL's and PostgreSQL's dumps. wasm/assembly/table/hashing.ts knows the same spellings. */
+/** `\N` is the null of MySQL's and PostgreSQL's dumps. wasm/assembly/table/spelling.ts knows the same spellings. */
 export const isMissing = (text: string) =>
   text.length <= 4 && (/^(|\?|n\/?a|nan|null|none|<na>|#n\/a)$/i.test(text) || text === '\\N')
+
+/** The same in a column where the likes of NA may be values. */
+export const isMissingIn = (role: Pick<Role, 'literal'> | undefined, text: string) =>
+  role?.literal ? text === '' : isMissing(text)
 
 export const isBoolean = (text: string) => /^(true|false)$/i.test(text)
 

@@ -9,8 +9,9 @@ import type {Dialect, Role} from './types.js'
 interface TableKernel extends Kernel {
   zeroedMissing: WebAssembly.Global
   freeStart(): number
-  configure(plan: number, columns: number, delimiter: number, spanning: boolean, missingAsNaN: boolean, largest: number): void
-  configureHashing(bits: number, ngrams: number): void
+  configure(plan: number, columns: number, missingAsNaN: boolean, largest: number): void
+  setDialect(delimiter: number, quote: number, spanning: boolean): void
+  configureHashing(bits: number, ngrams: number, hasSpelling: boolean): void
   setHeader(start: number, length: number): void
   setMissingNumbers(hashes: number, numbers: number, count: number): void
   addMissingWord(start: number, end: number): void
@@ -21,8 +22,8 @@ interface TableKernel extends Kernel {
   entryCount(): number
   readRecords(start: number, end: number): number
   addNumber(id: number, value: number): void
-  addCategory(slot: number, start: number, end: number): void
-  addText(slot: number, start: number, end: number): void
+  addCategory(slot: number, start: number, end: number, literal: boolean): void
+  addText(slot: number, start: number, end: number, literal: boolean): void
   addNamed(slot: number, start: number, end: number, value: number): void
   endRow(label: number, weight: number, target: number): void
   dropRow(): void
@@ -42,9 +43,18 @@ export interface RecordPlan extends Dialect {
   largest: number
 }
 
-const ROLE_CODES: Role['kind'][] = ['ignored', 'numeric', 'categorical', 'text', 'label', 'weight']
+/** What the fast path asks of the general one. */
+export interface Host {
+  /** Gets a label's text and its place in the text, and gives its number, -1 for none, or -2 to leave the record. */
+  findLabel(text: string, at: number): number
+  /** Adds a cell to the open row, or gives false to leave the record. */
+  addCell(role: Role, text: string): boolean
+}
+
+const ROLE_CODES: Role['kind'][] = ['ignored', 'numeric', 'categorical', 'text', 'label', 'weight', 'date', 'tags']
 /** The code of a label that is a regression's target. */
 const TARGET_CODE = ROLE_CODES.length
+const NO_QUOTE = 256
 const PAGE = 65_536
 /** The kernel reads and writes a little past what it is given. */
 const MARGIN = 64
@@ -58,48 +68,57 @@ export class RowBuilder {
   /** The plan lies below the text, and all else above it. */
   private textStart: number
   private top = 0
-  private columns = 0
+  private roles: Role[] = []
   private readonly rowArrays: ArrayGroup = {widths: [4, 4, 8, 8], addresses: [], capacity: 0}
   private readonly entryArrays: ArrayGroup = {widths: [4, 4, 8, 8], addresses: [], capacity: 0}
 
-  /** `findLabel` gets a label's text and its place in the text, and gives its number, -1 for none, or -2 to leave the record. */
   constructor(
     private readonly schema: Schema,
     private readonly weighted: boolean,
-    findLabel: (text: string, at: number) => number = () => -2,
-    private readonly hasTargets = false,
+    host: Host,
+    private readonly hasTargets: boolean,
     private readonly missing?: MissingWords,
   ) {
     const textOf = (start: number, end: number) => this.bytes.toString('utf8', start, end)
     this.kernel = instantiate<TableKernel>('table', {
-      index: {findLabel: (start: number, end: number) => findLabel(textOf(start, end), start - this.textStart)},
+      index: {
+        findLabel: (start: number, end: number) => host.findLabel(textOf(start, end), start - this.textStart),
+        addCell: (column: number, start: number, end: number) => Number(host.addCell(this.roles[column], textOf(start, end))),
+      },
       numbers: {convertNumber: (start: number, end: number) => Number(textOf(start, end))},
     })
     const ids = new FeatureIds(schema)
     this.hashes = ids.slots > 1
-    this.kernel.configureHashing(ids.hashBits, schema.ngrams)
+    this.kernel.configureHashing(ids.hashBits, schema.ngrams, schema.spelling !== undefined)
     this.textStart = this.kernel.freeStart()
     this.bytes = Buffer.from(this.kernel.memory.buffer)
   }
 
   /** Tells the fast path how records are written. Call it before fetching a piece. */
-  setPlan({roles, header = '', delimiter, spanning, missingAsNaN, largest}: RecordPlan): void {
+  setPlan({roles, header = '', delimiter, quote, spanning, missingAsNaN, largest}: RecordPlan): void {
+    this.roles = roles
     this.top = this.kernel.freeStart()
     const at = this.allocate(16 * roles.length)
     const plan = new Int32Array(this.bytes.buffer, at, 4 * roles.length)
     for (let column = roles.length - 1, run = 0; column >= 0; column--) {
-      const {kind, id, number} = roles[column]
+      const {kind, id, number, literal = false} = roles[column]
       const mark = decimalMarkOf(number)
       const next = roles.at(column + 1)
-      // A run does not look at its cells one by one, as `--missing` needs.
-      const runs = !this.missing && (kind === 'categorical' || (kind === 'numeric' && mark === '.'))
-      run = !runs ? 0 : next?.kind === kind && next.id === id + 1 ? run + 1 : 1
+      // A run does not look at its cells one by one, as `--missing` needs, and a quote that could start a number.
+      const runs = !this.missing && !/[-.\d]/.test(quote) && (kind === 'categorical' || (kind === 'numeric' && mark === '.'))
+      run = !runs ? 0 : next?.kind === kind && next.id === id + 1 && (next.literal ?? false) === literal ? run + 1 : 1
       plan.set(
-        [kind === 'label' && this.hasTargets ? TARGET_CODE : ROLE_CODES.indexOf(kind), id, run, mark.charCodeAt(0)],
+        [
+          kind === 'label' && this.hasTargets ? TARGET_CODE : ROLE_CODES.indexOf(kind),
+          id,
+          run,
+          mark.charCodeAt(0) | (Number(literal) << 8),
+        ],
         4 * column,
       )
     }
-    this.kernel.configure(at, (this.columns = roles.length), delimiter.charCodeAt(0), spanning, missingAsNaN, largest)
+    this.kernel.configure(at, roles.length, missingAsNaN, largest)
+    this.kernel.setDialect(delimiter.charCodeAt(0), quote === '' ? NO_QUOTE : quote.charCodeAt(0), spanning)
     const [start, end] = this.store(header)
     this.kernel.setHeader(start, end - start)
     if (this.missing) this.setMissing(this.missing)
@@ -133,7 +152,7 @@ export class RowBuilder {
     const length = to - from + 1
     if (length > MOST_FAST_BYTES) return from
     // A cell takes a byte or more, and a word two. Untouched room costs nothing.
-    this.reserve(Math.ceil(length / this.columns), length * Math.ceil(this.schema.ngrams / 2) + this.schema.ngrams * 2)
+    this.reserve(Math.ceil(length / this.roles.length), length * Math.ceil(this.schema.ngrams / 2) + this.schema.ngrams * 2)
     return this.kernel.readRecords(this.textStart + from, this.textStart + to) - this.textStart
   }
 
@@ -148,14 +167,14 @@ export class RowBuilder {
     this.kernel.addNumber(id, value)
   }
 
-  addCategory(slot: number, text: string): void {
+  addCategory({id, literal = false}: Role, text: string): void {
     this.reserve(0, 1)
-    this.kernel.addCategory(slot, ...this.store(text))
+    this.kernel.addCategory(id, ...this.store(text), literal)
   }
 
-  addText(slot: number, text: string): void {
+  addText({id, literal = false}: Role, text: string): void {
     this.reserve(0, Math.ceil(text.length / 2) * this.schema.ngrams)
-    this.kernel.addText(slot, ...this.store(text))
+    this.kernel.addText(id, ...this.store(text), literal)
   }
 
   addNamed(slot: number, name: string, value: number): void {

@@ -1,14 +1,18 @@
 // From the cells of a row to its label and entries, for every kind of table. This defines what a cell means.
-import {allSteps} from '../../../model/pipeline.js'
-import {quote, shellWord} from '../../../util/quote.js'
+import {allSteps, givesNumbers} from '../../../model/pipeline.js'
+import {quote} from '../../../util/quote.js'
 import type {TallyKeeper} from '../tally.js'
-import {largestValue, LineError} from '../tokens.js'
+import {keepsLabels, largestValue} from '../tokens.js'
 import type {Layout, Place, RowBatch} from '../types.js'
-import {isAscii, isMissing, isNested, normalised, textOf, vectorIn} from './cells.js'
+import {asKind, asMissing, cellFault, notDate, notNumber} from './cell-faults.js'
+import {isAscii, isMissingIn, isNested, normalised, textOf, vectorIn} from './cells.js'
+import {readDate} from './dates.js'
 import {labelIn, labelText, targetIn} from './label-cell.js'
 import {MissingWords} from './missing-words.js'
-import {decimalMarkOf, isFailedNumber, notationFault, numberIn, readNumber, withLeadingSign} from './numbers.js'
+import {notationFault, numberIn, readNumber, withLeadingSign} from './numbers.js'
 import {RowBuilder} from './row-builder.js'
+import {spellingOf} from './spelling.js'
+import {tagsIn} from './tags.js'
 import type {Cell, Role, TableLayout} from './types.js'
 import {wordsOf} from './words.js'
 
@@ -27,6 +31,7 @@ export class RowEncoder {
   placeOf!: (at: number) => Place
   private readonly table: TableLayout
   private readonly labelRole?: Role
+  private readonly asWritten: boolean
   private readonly largest: number
   private readonly labelNumbers = new Map<string, number>()
   private kept: string[][] = []
@@ -37,14 +42,14 @@ export class RowEncoder {
   ) {
     this.table = layout.table!
     this.labelRole = this.table.roles.find(({kind}) => kind === 'label')
+    this.asWritten = keepsLabels(layout)
     this.largest = largestValue(layout)
     this.keepsMissing = allSteps(layout).some(({step}) => step === 'standardise')
     this.missing = MissingWords.of(this.table.schema, layout)
-    const findLabel = (text: string, at: number) => this.findPlainLabel(text.trim(), at)
     this.builder = new RowBuilder(
       this.table.schema,
       layout.weighted ?? false,
-      findLabel,
+      {findLabel: (text, at) => this.findPlainLabel(text.trim(), at), addCell: (role, text) => this.addPlainCell(role, text)},
       layout.labelsAs === 'targets',
       this.missing,
     )
@@ -96,7 +101,7 @@ export class RowEncoder {
     const spelling = labelText(cell, this.labelRole, this.layout)
     const known = this.labelNumbers.get(spelling)
     if (known !== undefined) return known
-    const label = labelIn(spelling, this.labelRole, this.layout)
+    const label = labelIn(spelling, this.labelRole, this.layout, this.asWritten)
     const number = label === undefined ? -1 : this.keeper.numberOf(label, () => this.placeOf(at), spelling)
     this.labelNumbers.set(spelling, number)
     return number
@@ -119,8 +124,19 @@ export class RowEncoder {
     }
   }
 
-  /** Empties a cell that `--missing` lists. */
+  private addPlainCell(role: Role, text: string): boolean {
+    try {
+      this.addCell(role, this.unlessMissing(role, text))
+      return true
+    } catch {
+      // The general path meets the same fault, and reports it.
+      return false
+    }
+  }
+
+  /** Empties a cell that `--missing` lists, and a typed NaN where the word is a value. */
   private unlessMissing(role: Role, cell: Cell): Cell {
+    if (role.literal && Number.isNaN(cell)) return null
     if (!this.missing?.has(cell, role.number)) return cell
     const isClass = role.kind === 'label' && this.layout.labelsAs !== 'targets'
     if ((isClass || role.kind === 'weight') && [-1, 0, 1].includes(numberIn(textOf(cell)))) {
@@ -128,28 +144,52 @@ export class RowEncoder {
       return cell
     }
     if (role.kind === 'weight' || (role.kind === 'label' && this.layout.labels === 'required'))
-      throw cellFault(role, `expected a ${role.kind}, found ${quote(textOf(cell))}, which --missing lists; remove the row`)
+      throw cellFault(
+        role,
+        `expected a ${role.kind}, found ${quote(textOf(cell))}, which --missing lists; remove the row, or the word from --missing`,
+      )
     return null
   }
 
   private addCell(role: Role, cell: Cell): void {
     const {builder} = this
+    const {schema} = this.table
     if (role.size !== undefined) return this.addVector(role, role.size, cell)
-    if (role.kind === 'numeric') {
+    if (givesNumbers(role)) {
       builder.reserve(0, 1)
-      return builder.addNumber(role.id, this.valueIn(role, cell))
+      return builder.addNumber(role.id, role.kind === 'date' ? this.dateIn(role, cell) : this.valueIn(role, cell))
     }
-    if (isNested(cell)) throw cellFault(role, `expected a single value, found ${quote(textOf(cell))}`, '--ignore')
-    const text = textOf(cell)
-    if (role.kind === 'categorical') builder.addCategory(role.id, normalised(text))
-    else builder.addText(role.id, isAscii(text) ? text : wordsOf(text).join(' '))
+    if (role.kind === 'tags') return this.addTags(role, cell)
+    const text = this.singleText(role, cell)
+    if (role.kind === 'categorical') builder.addCategory(role, schema.spelling ? spellingOf(text) : normalised(text))
+    else builder.addText(role, isAscii(text) ? text : wordsOf(text, schema).join(' '))
+  }
+
+  private singleText(role: Role, cell: Cell): string {
+    if (!isNested(cell)) return textOf(cell)
+    const isList = Array.isArray(cell) && role.kind !== 'tags'
+    throw cellFault(role, `expected a single value, found ${quote(textOf(cell))}`, [
+      isList && asKind('tags', role, this.layout),
+      asKind('ignore', role, this.layout),
+    ])
+  }
+
+  /** A missing cell has no tags. */
+  private addTags(role: Role, cell: Cell): void {
+    const items: Cell[] = Array.isArray(cell) ? cell : tagsIn(this.singleText(role, cell))
+    const texts = items.map((item) => this.singleText(role, this.unlessMissing(role, item)))
+    for (const tag of new Set(texts.filter((text) => !isMissingIn(role, text)).map(spellingOf)))
+      this.builder.addNamed(role.id, tag, 1)
   }
 
   private addVector(role: Role, size: number, cell: Cell): void {
     if ((cell === null || cell === undefined) && !this.keepsMissing) return this.keeper.note(ZEROED_MISSING)
     const vector = cell === null || cell === undefined ? {size, values: Array<Cell>(size)} : vectorIn(cell)
     if (vector?.size !== size)
-      throw cellFault(role, `expected a list of ${size} numbers, found ${quote(textOf(cell))}`, '--ignore')
+      throw cellFault(role, `expected a list of ${size} numbers, found ${quote(textOf(cell))}`, [
+        Array.isArray(cell) && asKind('tags', role, this.layout),
+        asKind('ignore', role, this.layout),
+      ])
     this.builder.reserve(0, vector.values.length)
     for (let k = 0; k < vector.values.length; k++) {
       const index = 'indices' in vector ? vector.indices![k] : k
@@ -161,42 +201,33 @@ export class RowEncoder {
   private valueIn(role: Role, cell: Cell): number {
     if (typeof cell === 'number' && Math.abs(cell) <= this.largest) return cell
     const written = textOf(cell)
-    if (isMissing(written)) {
-      if (!this.keepsMissing) this.keeper.note(ZEROED_MISSING)
-      return this.keepsMissing ? NaN : 0
-    }
+    if (isMissingIn(role, written)) return this.missingNumber()
     const value = readNumber(written, role.number)
-    if (!Number.isFinite(value))
-      throw new LineError(
-        this.notNumber(role, written).message,
-        role.size === undefined ? this.table.roles.indexOf(role) : undefined,
-      )
+    if (!Number.isFinite(value)) throw notNumber(role, written, this.layout)
     if (Math.abs(value) > this.largest)
-      throw cellFault(role, `${quote(written)} is too large to train on; expected at most 3.4e38`)
+      throw cellFault(role, `${quote(written)} is too large to train on; expected at most 3.4e38`, [asMissing(written)])
     if (value < 0 && withLeadingSign(written) !== written) this.keeper.note(ACCOUNTING_SIGNS)
     return value
   }
 
-  private notNumber(role: Role, text: string): LineError {
-    const overflows = Math.abs(Number(text)) === Infinity
-    if (isFailedNumber(text) || overflows)
-      return cellFault(
-        role,
-        `expected a finite number, found ${quote(text)}; --missing=${shellWord(text)} reads such cells as missing`,
-      )
-    const fault = notationFault(text, role.number)
-    if (fault) return cellFault(role, fault)
-    return cellFault(role, `expected a finite number, found ${quote(text)}`, this.layout.training ? '--categorical' : undefined)
+  private dateIn(role: Role, cell: Cell): number {
+    const text = textOf(cell)
+    if (isMissingIn(role, text)) return this.missingNumber()
+    const seconds = readDate(text, role.dateOrder)
+    if (Number.isNaN(seconds)) throw notDate(role, text, this.layout)
+    return seconds
+  }
+
+  private missingNumber(): number {
+    if (!this.keepsMissing) this.keeper.note(ZEROED_MISSING)
+    return this.keepsMissing ? NaN : 0
   }
 
   private weightIn(role: Role, cell: Cell): number {
     const text = textOf(cell)
-    const weight = numberIn(text, decimalMarkOf(role.number))
+    const weight = readNumber(text, role.number)
     if (weight >= 0 && weight <= this.largest) return weight
-    throw cellFault(role, `--weight-column needs a finite weight of 0 or more, found ${quote(text)}`)
+    const fault = Number.isNaN(weight) && notationFault(text, role.number)
+    throw cellFault(role, fault || `--weight-column needs a finite weight of 0 or more, found ${quote(text)}`)
   }
-}
-
-function cellFault({name}: Role, cause: string, flag?: string): LineError {
-  return new LineError(`column ${quote(name)}: ${cause}${flag ? `; correct the cell, or give ${flag} ${quote(name)}` : ''}`)
 }

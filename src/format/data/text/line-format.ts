@@ -4,7 +4,7 @@ import {isNumericLabel} from '../../../model/labels.js'
 import type {Format} from '../format.js'
 import {afterLineEnd, findLineEnd, LINE_TOO_LONG} from '../lines.js'
 import type {TallyKeeper} from '../tally.js'
-import {isSkipped, LineError, parseLabel, parseTarget} from '../tokens.js'
+import {isSkipped, keepsLabels, LineError, parseLabel, parseTarget} from '../tokens.js'
 import type {Layout, LineParser, LineVisitor, Piece, Place, RowBatch} from '../types.js'
 import {BatchBuffer} from './batch-buffer.js'
 import {fetchPiece} from './piece-text.js'
@@ -31,6 +31,7 @@ const PLAIN_WORD = /^[a-z][\w.-]*$/i
 
 class LineReader {
   private readonly buffer: BatchBuffer
+  private readonly asWritten: boolean
   private placeOf!: (at: number) => Place
 
   constructor(
@@ -39,6 +40,7 @@ class LineReader {
     private readonly parseLine: LineParser,
     private readonly fast: boolean,
   ) {
+    this.asWritten = keepsLabels(layout)
     this.buffer = new BatchBuffer(layout, fast, (text, at) => this.findPlainLabel(text, at))
   }
 
@@ -80,13 +82,13 @@ class LineReader {
     if (row.label === undefined && this.layout.labels === 'required') throw new LineError(`expected a label in ${quote(line)}`)
     if (row.label === undefined) this.buffer.addRow(row, -1)
     else if (this.layout.labelsAs === 'targets') this.buffer.addRow(row, 0, parseTarget(row.label, this.layout))
-    else this.buffer.addRow(row, this.numberOf(parseLabel(row.label), at))
+    else this.buffer.addRow(row, this.numberOf(parseLabel(row.label, this.asWritten), at))
     return false
   }
 
   private findPlainLabel(text: string, at: number): number {
     try {
-      return isNumericLabel(text) || PLAIN_WORD.test(text) ? this.numberOf(parseLabel(text), at) : -1
+      return isNumericLabel(text) || PLAIN_WORD.test(text) ? this.numberOf(parseLabel(text, this.asWritten), at) : -1
     } catch {
       // The general path meets the same fault, and reports it.
       return -1

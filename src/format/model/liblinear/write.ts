@@ -7,6 +7,7 @@ import {TablePrinter} from '../../../wasm/printer.js'
 import {halvesOf} from '../../../util/arrays.js'
 import {inOrder, USE_SPARSE} from '../dense.js'
 import type {SaveOptions} from '../types.js'
+import {canonicalLabel} from '../../../model/labels.js'
 import {columnCount, INFINITE_RHO, labelOrderOf, ONE_CLASS, solverTypeOf} from './solvers.js'
 
 /** A file past this many weights is more likely an accident of hashed ids than a wish, so it takes `--features`. */
@@ -36,7 +37,9 @@ function biasOf({bias, scheme, threshold}: ModelInfo): ModelInfo['bias'] {
 
 /** A file without classes still says that it has two. A one-class model has no bias, but subtracts rho from its scores. */
 function headerOf(info: ModelInfo, solverType: string, order: string[], width: number) {
-  const classes = taskOf(info).outline ? ['nr_class 2'] : [`nr_class ${order.length}`, `label ${order.join(' ')}`]
+  const classes = taskOf(info).outline
+    ? ['nr_class 2']
+    : [`nr_class ${order.length}`, `label ${order.map(canonicalLabel).join(' ')}`]
   const offset = info.threshold - (info.bias ? info.bias.value * info.bias.weights[0] : 0)
   const rho = solverType === ONE_CLASS ? [`rho ${[...INFINITE_RHO].find(([, value]) => value === offset)?.[0] ?? offset}`] : []
   const bias = solverType === ONE_CLASS ? null : biasOf(info)

@@ -82,7 +82,7 @@ async function addScores(graph: Graph, model: ModelStream, options: SaveOptions)
   return bias ? graph.apply('Add', [product, graph.doubles(bias.weights.map((weight) => bias.value * weight))]) : product
 }
 
-const isInt64 = (label: string) => /^-?\d+$/.test(label) && BigInt.asIntN(64, BigInt(label)) === BigInt(label)
+const isInt64 = (label: string) => /^-?\d+$/.test(label) && String(BigInt.asIntN(64, BigInt(label))) === label
 
 function addLabel(graph: Graph, scores: string, info: ModelInfo): void {
   const {labels, threshold} = info

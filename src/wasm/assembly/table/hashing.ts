@@ -1,6 +1,7 @@
 // Categories and words as 64-bit ids: the column's slot in the top bits, and a hash of the text below.
 // Models store these ids, so the hashes must never change. Every function may look 8 bytes past its text.
 import {addEntry, checkOrder, entries, highs, lows, rows, setCounts, spans, values} from './batch'
+import {booleanIn, BOOLEANS, isMissing, mayNeedSpelling, shortText, withoutZeroFraction} from './spelling'
 
 const MULTIPLIER: u64 = 0x9e3779b97f4a7c15
 const LONGEST_NGRAM = 8
@@ -15,8 +16,11 @@ const BYTES = memory.data<u32>([0x2e2e2e2e, 0x23232323])
 
 let hashBits: u64 = 0
 let ngrams: u32 = 0
+/** Whether the model's schema has `spelling`. */
+export let respells = false
 
-export function configureHashing(bits: u32, longest: u32): void {
+export function configureHashing(bits: u32, longest: u32, hasSpelling: bool): void {
+  respells = hasSpelling
   hashBits = bits
   ngrams = longest
   for (let byte: u32 = 0; byte < 256; byte++) {
@@ -32,12 +36,6 @@ function mix(hash: u64, word: u64): u64 {
   return again ^ (again >> 29)
 }
 
-/** The bytes of a text of 1 to 8. */
-// @inline
-function shortText(start: usize, length: usize): u64 {
-  return load<u64>(start) & (u64.MAX_VALUE >> (64 - 8 * u64(length)))
-}
-
 // @inline
 export function hashOf(start: usize, end: usize): u64 {
   let hash = u64(end - start + 1) * MULTIPLIER
@@ -51,39 +49,21 @@ function idOf(slot: u32, hash: u64): u64 {
   return (u64(slot) << hashBits) | (hash >> (64 - hashBits))
 }
 
-/** The spellings of format/data/tables/cells.ts. */
-// @inline
-export function isMissing(start: usize, end: usize): bool {
-  const length = end - start
-  if (length > 4) return false
-  if (length <= 1) return length == 0 || load<u8>(start) == 63
-  const text = u32(shortText(start, length))
-  if (length == 2) return (text | 0x2020) == 0x616e || text == 0x4e5c // na, \N
-  if (length == 3) return (text | 0x200020) == 0x612f6e || (text | 0x202020) == 0x6e616e // n/a, nan
-  const lower = text | 0x20202020
-  // null, none, <na>, #n/a
-  return lower == 0x6c6c756e || lower == 0x656e6f6e || (text | 0x202000) == 0x3e616e3c || (text | 0x20002000) == 0x612f6e23
-}
-
-/** The end of a whole number that is written as "12.0", without its point and zeros. Any other text keeps its end. */
-// @inline
-function withoutZeroFraction(start: usize, end: usize): usize {
-  let point = end - 1
-  while (point > start && load<u8>(point) == 48) point--
-  if (point == end - 1 || point == start || load<u8>(point) != 46) return end
-  for (let at = start + usize(load<u8>(start) == 45); at < point; at++) if (u32(load<u8>(at)) - 48 > 9) return end
-  return point
-}
-
 /** All spellings of a missing cell are one category, whose text is empty. */
 // @inline
-export function putCategory(slot: u32, start: usize, cellEnd: usize): void {
-  const end = isMissing(start, cellEnd) ? start : withoutZeroFraction(start, cellEnd)
+export function putCategory(slot: u32, cellStart: usize, cellEnd: usize, literal: bool): void {
+  let start = cellStart
+  let end = isMissing(start, cellEnd, literal) ? start : withoutZeroFraction(start, cellEnd)
+  const truth = respells ? booleanIn(start, end) : -1
+  if (truth >= 0) {
+    start = BOOLEANS + (truth ? 0 : 4)
+    end = start + cellEnd - cellStart
+  }
   addEntry(idOf(slot, hashOf(start, end)), 1, start, end)
 }
 
-export function addCategory(slot: u32, start: usize, end: usize): void {
-  putCategory(slot, start, end)
+export function addCategory(slot: u32, start: usize, end: usize, literal: bool): void {
+  putCategory(slot, start, end, literal)
 }
 
 /** The cells that the last run of categories read. */
@@ -91,9 +71,9 @@ export let categoriesRead: u32 = 0
 
 /**
  * Reads up to `most` neighbouring cells, whose slots count from `firstSlot`, while each has up to 16 bytes of ASCII without
- * a blank, a quote or a point. Gives the address after the last that it read. The loop keeps its state in registers.
+ * a blank, a quote or a point, and is in its spelling. Gives the address after the last that it read. The loop keeps its state in registers.
  */
-export function readCategoryRun(start: usize, most: u32, firstSlot: u32, delimiter: u32): usize {
+export function readCategoryRun(start: usize, most: u32, firstSlot: u32, delimiter: u32, quote: u32, literal: bool): usize {
   const separators = i8x16.splat(i8(delimiter))
   const points = v128.load32_splat(BYTES)
   const pastQuote = v128.load32_splat(BYTES, 4)
@@ -111,7 +91,8 @@ export function readCategoryRun(start: usize, most: u32, firstSlot: u32, delimit
     const end = at + ctz(i8x16.bitmask(stops) | 0x10000)
     const next = u32(load<u8>(end))
     if (next != delimiter && !(count + 1 == most && (next == 10 || next == 13))) break
-    const textEnd = isMissing(at, end) ? at : end
+    if (i32(mayNeedSpelling(at, end)) | i32(load<u8>(at) == quote)) break
+    const textEnd = isMissing(at, end, literal) ? at : end
     const id = (u64(firstSlot + count) << bits) | (hashOf(at, textEnd) >> (64 - bits))
     store<u32>(lowsAt + (count << 2), u32(id))
     store<u32>(highsAt + (count << 2), u32(id >> 32))
@@ -129,12 +110,20 @@ export function addNamed(slot: u32, start: usize, end: usize, value: f64): void 
   if (value != 0) addEntry(idOf(slot, hashOf(start, end)), value, start, end)
 }
 
+/** The length of the signs that belong to the word of one byte before `at`, as in C++ and C#. */
+// @inline
+function signsAfter(at: usize, end: usize): usize {
+  if (!respells || at >= end || u32(load<u8>(at - 1) | 32) - 97 >= 26) return 0
+  return load<u8>(at) == 35 ? 1 : load<u16>(at) == 0x2b2b && at + 2 <= end ? 2 : 0
+}
+
 /** Adds 1 for each run of up to `ngrams` words. Bytes past ASCII count as letters, so the host cuts such text into words first. */
-export function addText(slot: u32, start: usize, end: usize): void {
-  if (isMissing(start, end)) return
+export function addText(slot: u32, start: usize, end: usize, literal: bool): void {
+  if (isMissing(start, end, literal)) return
   let words: u32 = 0
   for (let at = start; at < end; at++) {
     if (load<u8>(WORD_BYTES + load<u8>(at)) == 0) continue
+    const first = at
     const recent = RECENT + ((words % LONGEST_NGRAM) << 4)
     store<u32>(recent, at, 8)
     let word: u64 = 0xcbf29ce484222325
@@ -143,13 +132,15 @@ export function addText(slot: u32, start: usize, end: usize): void {
       if (byte == 0) break
       word = rotl<u64>((word ^ byte) * MULTIPLIER, 23)
     }
+    const signs = at - first == 1 ? signsAfter(at, end) : 0
+    if (signs > 0) word = rotl<u64>((word ^ load<u8>(at)) * MULTIPLIER, 23)
     store<u64>(recent, word)
     words++
     let hash: u64 = 0
     for (let back: u32 = 1; back <= min(ngrams, words); back++) {
       const earlier = RECENT + (((words - back) % LONGEST_NGRAM) << 4)
       hash = mix(hash, load<u64>(earlier))
-      addEntry(idOf(slot, hash), 1, load<u32>(earlier, 8), at)
+      addEntry(idOf(slot, hash), 1, load<u32>(earlier, 8), at + signs)
     }
   }
 }

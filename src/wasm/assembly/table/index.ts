@@ -2,9 +2,10 @@
 // It never reports an error. It stops before any record that it is not sure of, and the host reads that one.
 import {after, readValue} from '../parser/numbers'
 import {addNumber, checkOrder, dropRow, endRow, entries, highs, lows, rows, setCounts, values} from './batch'
-import {addText, categoriesRead, hashOf, isMissing, putCategory, readCategoryRun} from './hashing'
+import {addText, categoriesRead, hashOf, putCategory, readCategoryRun, respells} from './hashing'
 import {isMissingWord, wordCount} from './missing-words'
 import {prepareNumberRuns, readNumberRun, runCells, runEntries} from './number-runs'
+import {booleanIn, isMissing, needsHostSpelling} from './spelling'
 
 export {addNumber, dropRow, endRow, entryCount, rowCount, setCounts, setEntryArrays, setRowArrays} from './batch'
 export {addCategory, addNamed, addText, configureHashing} from './hashing'
@@ -15,6 +16,9 @@ export {readCategoryRun, readNumberRun}
 /** The host's number for the label with this text, -1 for none, or -2 if it wants to read the record itself. */
 declare function findLabel(start: usize, end: usize): i32
 
+/** Has the host add a cell of this column, from 0. Gives false if it wants to read the record itself. */
+declare function addCell(column: u32, start: usize, end: usize): bool
+
 /** What a column is, as format/data/tables/row-builder.ts numbers it. */
 const enum Role {
   Ignored,
@@ -23,18 +27,24 @@ const enum Role {
   Text,
   Label,
   Weight,
+  Date,
+  Tags,
   Target,
 }
 
-const QUOTE = 34
 const SPACE = 32
 /** Recent labels: 256 pairs of a hash and a number. */
 const LABEL_CACHE = memory.data(256 * 16, 16)
 
-/** Per column, four words: its role, its id or slot, the length of the run of its like from it on, and its decimal mark. */
+/**
+ * Per column, four words: its role; its id or slot; the length of the run of its like from it on; and a byte each for its
+ * decimal mark and for whether the likes of NA are values.
+ */
 let plan: usize = 0
 let planEnd: usize = 0
 let delimiter: u32 = 0
+/** It is no byte if cells have no quotes. */
+let quote: u32 = 0
 let cellsSpanLines = false
 let keepsMissing = false
 let valueLimit: f64 = 0
@@ -54,14 +64,18 @@ export function freeStart(): usize {
   return (__heap_base + 63) & ~63
 }
 
-export function configure(planAt: usize, columns: u32, separator: u32, spanning: bool, missingAsNaN: bool, largest: f64): void {
+export function configure(planAt: usize, columns: u32, missingAsNaN: bool, largest: f64): void {
   if (plan == 0) prepareNumberRuns()
   plan = planAt
   planEnd = planAt + (columns << 4)
-  delimiter = separator
-  cellsSpanLines = spanning
   keepsMissing = missingAsNaN
   valueLimit = largest
+}
+
+export function setDialect(separator: u32, quoteByte: u32, spanning: bool): void {
+  delimiter = separator
+  quote = quoteByte
+  cellsSpanLines = spanning
 }
 
 export function setHeader(start: usize, length: usize): void {
@@ -108,10 +122,10 @@ function hasByteBelow(least: i32): bool {
 /** The address of the quote that closes a cell, or 0. */
 function findClosingQuote(start: usize, end: usize): usize {
   for (let at = start; at < end; at++) {
-    at = findAny(at, QUOTE, QUOTE)
-    if (load<u8>(at) != QUOTE) {
+    at = findAny(at, quote, quote)
+    if (load<u8>(at) != quote) {
       if (!cellsSpanLines) return 0
-    } else if (load<u8>(at + 1) == QUOTE) {
+    } else if (load<u8>(at + 1) == quote) {
       cellHasQuote = true
       at++
     } else return at
@@ -126,7 +140,7 @@ function findCell(start: usize, end: usize): usize {
   let to: usize = 0
   let next: usize = 0
   cellHasQuote = false
-  if (load<u8>(start) == QUOTE) {
+  if (load<u8>(start) == quote) {
     to = findClosingQuote(++from, end)
     next = to == 0 ? 0 : to + 1
   } else {
@@ -141,9 +155,8 @@ function findCell(start: usize, end: usize): usize {
 
 /** The cell's value, or NaN. */
 function numberInCell(mark: u32): f64 {
-  if (cellEnd - cellStart == 4 && (load<u32>(cellStart) | 0x20202020) == 0x65757274) return 1 // true
-  if (cellEnd - cellStart == 5 && (load<u32>(cellStart) | 0x20202020) == 0x736c6166 && (load<u8>(cellStart, 4) | 32) == 101)
-    return 0
+  const truth = booleanIn(cellStart, cellEnd)
+  if (truth >= 0) return truth
   let comma: usize = 0
   if (mark == 44) {
     for (let at = cellStart; at < cellEnd; at++) {
@@ -191,8 +204,9 @@ function readRecord(start: usize, end: usize): usize {
     at = skipBlanks(at)
     const role = load<i32>(column)
     const id = load<u32>(column, 4)
+    const literal = load<bool>(column, 13)
     if (role == Role.Categorical && delimiter != SPACE) {
-      const stop = readCategoryRun(at, load<u32>(column, 8), id, delimiter)
+      const stop = readCategoryRun(at, load<u32>(column, 8), id, delimiter, quote, literal)
       if (categoriesRead > 0) {
         column += (categoriesRead - 1) << 4
         filled = filled || stop - at >= categoriesRead
@@ -216,30 +230,34 @@ function readRecord(start: usize, end: usize): usize {
     if (at == 0) return 0
     at = skipBlanks(at)
     filled = filled || (cellEnd > cellStart && load<i8>(cellStart) > SPACE)
-    if (wordCount > 0 && role != Role.Ignored && mayBeListed(load<u32>(column, 12))) return 0
-    if (role == Role.Categorical) {
+    if (wordCount > 0 && role != Role.Ignored && mayBeListed(load<u8>(column, 12))) return 0
+    if (role == Role.Categorical || role == Role.Date || role == Role.Tags) {
       if (cellHasQuote || hasByteBelow(SPACE)) return 0
-      putCategory(id, cellStart, cellEnd)
+      if (role == Role.Categorical && !(respells && needsHostSpelling(cellStart, cellEnd)))
+        putCategory(id, cellStart, cellEnd, literal)
+      else if (!addCell(u32(column - plan) >> 4, cellStart, cellEnd)) return 0
     } else if (role == Role.Numeric) {
-      if (!isMissing(cellStart, cellEnd)) {
-        const value = numberInCell(load<u32>(column, 12))
+      if (!isMissing(cellStart, cellEnd, literal)) {
+        const value = numberInCell(load<u8>(column, 12))
         if (isNaN(value)) return 0
         addNumber(id, value)
       } else if (keepsMissing) addNumber(id, NaN)
       else zeroedMissing = true
     } else if (role == Role.Text) {
       if (hasByteBelow(0) || (cellEnd > cellStart && min<i32>(load<u8>(cellStart), load<u8>(cellEnd - 1)) < SPACE)) return 0
-      addText(id, cellStart, cellEnd)
+      // Other quotes may be part of a word.
+      if (cellHasQuote && quote != 34 && quote != 39) return 0
+      addText(id, cellStart, cellEnd, literal)
     } else if (role == Role.Label) {
       if (cellHasQuote) return 0
       labelStart = cellStart
       labelEnd = cellEnd
     } else if (role == Role.Weight) {
-      weight = cellEnd > cellStart ? numberInCell(load<u32>(column, 12)) : NaN
+      weight = cellEnd > cellStart ? numberInCell(load<u8>(column, 12)) : NaN
       if (!(weight >= 0)) return 0
     } else if (role == Role.Target) {
       // A target, unlike a feature, may not be "true" or "false".
-      target = cellEnd > cellStart && load<u8>(cellStart) <= 57 ? numberInCell(load<u32>(column, 12)) : NaN
+      target = cellEnd > cellStart && load<u8>(cellStart) <= 57 ? numberInCell(load<u8>(column, 12)) : NaN
       if (isNaN(target)) return 0
     }
   }
