@@ -115,6 +115,8 @@ export class RowEncoder {
   }
 
   private findPlainLabel(text: string, at: number): number {
+    // The general path takes byte order marks out.
+    if (text.includes('\uFEFF')) return -2
     try {
       // The header may recur with other quotes or blanks.
       return text === this.labelRole?.name && this.table.schema.named ? -2 : this.labelNumber(text, at)
