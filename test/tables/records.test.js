@@ -120,7 +120,7 @@ describe('formats with a record on each line', () => {
 
     it('tells a question mark in quotes from a missing cell', async () => {
       await trainOn("@relation r\n@attribute c {'?',a}\n@attribute k {p,q}\n@data\n'?',p\n?,q\n{1 p}\na,q\n", {loss: 'logistic'})
-      assert.deepEqual(await namesOf(), ["c='?'", 'c=(missing)', 'c=a'])
+      assert.deepEqual(await namesOf(), ['c=(missing)', 'c=?', 'c=a'])
     })
 
     it('gives a saved model the values that it was trained with', async () => {
