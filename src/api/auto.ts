@@ -19,7 +19,7 @@ export function withAutoChoices<Given extends Options>(given: Given): Given {
     const isOpen = Object.keys(choices).every((name) => options[name as keyof Options] === undefined)
     if (isOpen && attempt(() => resolveSettings({...options, ...choices}))) options = {...options, ...choices}
   }
-  // Until the loss is chosen, flags such as --penalty l1 may not go together.
+  // The loss is set without `choose`'s check, since a flag such as --penalty l1 is refused with the default hinge loss.
   if (options.loss === undefined && !options.calibrate && options.multiclass !== 'crammer-singer')
     options = {...options, loss: 'logistic'}
   if (options.resume === undefined) choose({bias: 1})
@@ -34,7 +34,7 @@ export function withAutoChoices<Given extends Options>(given: Given): Given {
   return options
 }
 
-/** Whether the first sparse rows have values that are not already of about unit size, as counts and measurements are not. */
+/** Whether the first piece has a value outside [−1, 1], as raw counts do. A pipe cannot be read ahead, so it is always scaled. */
 async function needsScaling(input: Input): Promise<boolean> {
   if (!input.rereadable) return true
   const reader = await RowReader.create(input.layout)
@@ -83,7 +83,7 @@ export async function choicesFor(
   return choices
 }
 
-/** The words that take the place of `--auto`. */
+/** The flags that repeat what `--auto` chose, such as `--loss logistic --bias 1`. */
 export function autoFlags(
   given: Options,
   {chosen, settings, layout: {prepared, table}}: {chosen: Options; settings: Settings; layout: Layout},

@@ -1,4 +1,4 @@
-// One row of cells in memory as a model's features, without waiting.
+// Turns one row of cells in memory into a model's features, synchronously.
 import type {Transform} from '../features/step.js'
 import {createTransform} from '../features/steps.js'
 import {Keys} from '../format/data/records/keys.js'

@@ -8,8 +8,8 @@ import type {Data} from './rows.js'
 import {withData} from './with-data.js'
 
 /**
- * Opens the rows for a model for the length of `work`, once they are seen to be none of the `outputs`.
- * The model's file is held, since a long or live job must outlast the arrival of a new model under the same name.
+ * Opens the rows that a model is to score, and runs `work` on them. It refuses data that is also one of the `outputs`.
+ * The model's file stays open, so a long job keeps reading the same model even if a new one is saved under its name.
  */
 export function withRowsFor<Result>(
   model: OpenedModel,

@@ -130,7 +130,7 @@ export async function split(options: SplitOptions): Promise<SplitResult<unknown>
     return {rows: parts.reduce((sum, part) => sum + part.length, 0), parts, seed}
   }
   checkOutputs(outputs, pathsAmong(data))
-  // A regression has as many labels as rows, which are not worth counting.
+  // Labels are counted only for --stratify, since in a regression every row may have a different one.
   const labelsAs = stratify ? 'classes' : 'ignored'
   return withData(
     data,

@@ -3,7 +3,7 @@ import {statSync} from 'node:fs'
 import {attempt} from '../util/errors.js'
 import {BYTES_PER_WORKER, workersFor} from '../workers/count.js'
 
-/** Each takes a few milliseconds of this process, and all may prove needless. */
+/** The most workers to start early. Each start costs this process a few milliseconds, and the workers may not be needed. */
 const MOST_EARLY = 4
 const PLACES_WORKERS = /^(--(workers|master|blocks|help)(=|$)|-h$)/
 

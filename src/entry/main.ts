@@ -5,7 +5,7 @@ import {isRefusedAllocation, outOfMemory} from '../util/machine.js'
 import {dispatch} from '../cli/dispatch.js'
 import {collectLessOften} from './garbage.js'
 
-/** By then a command has loaded its code, and a small job has ended. */
+/** The time after which a command has loaded its code, and a small job has already ended. */
 const LOADED_MS = 150
 
 /** oclif's own errors are all about usage. */

@@ -4,7 +4,7 @@ import {existsSync, readFileSync, writeFileSync} from 'node:fs'
 import {createRequire} from 'node:module'
 import {Script} from 'node:vm'
 
-/** A bundle's text is one such function. A script has no `import()`, so it is given ours. */
+/** A bundle evaluates to a function of this type. It gets `load` because a `vm.Script` cannot call `import()`. */
 type Bundle = (require: NodeJS.Require, load: (name: string) => Promise<unknown>, filename: string) => void
 
 const bytecodeOf = (filename: string) => `${filename}.${process.version}-${process.platform}-${process.arch}.bytecode`

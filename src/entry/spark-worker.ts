@@ -36,7 +36,7 @@ const socket = connect({host, port, noDelay: true})
 await once(socket, 'connect').catch((error) => quit(`cannot reach the coordinator: ${reasonOf(error)}; check spark.driver.host`))
 socket.on('error', () => socket.destroy()).on('close', () => process.exit(0))
 socket.write(greetingAs(rank))
-// Unless its output is kept apart, a thread makes Node open standard output as a stream, which no longer blocks.
+// Without `stdout: true`, starting a thread makes standard output non-blocking, and the calls to the JVM need it to block.
 new Worker(new URL('heartbeat.js', import.meta.url), {
   workerData: {host, port, executor, greeting: greetingAs(rank + size)},
   stdout: true,

@@ -16,7 +16,7 @@ export interface Extremes {
 }
 
 const KEPT = 5
-/** Lists of more numbers than this would take too much memory to follow. */
+/** Extremes are kept for only this many numbers of a row, to bound the memory. */
 const MOST_FOLLOWED = 10_000
 
 export const noExtremes = (width: number): Extremes[] =>
@@ -104,7 +104,7 @@ const isResidue = (value: number) => Math.abs(value) < 2 ** -46 && Number.isInte
 
 /**
  * Whether the values are one number in several precisions, as 0.3 and 0.30000001192092896 are. Values with a large offset
- * are as close in proportion, but they are many, or whole.
+ * can be just as close, such as the timestamps 1700000001 and 1700000002, but those are whole or take many values.
  */
 export function differOnlyByRounding(extremes: Extremes): boolean {
   const values = allValues(extremes) ?? []

@@ -1,5 +1,5 @@
 // Keeps the text of the first distinct values of each hashed column. A frequent value is all but sure to be among them, and
-// a column of millions of values costs no more than a large one. The first values of the input are among the first that
+// the limit bounds the memory for a column of millions of values. The first values of the input are among the first that
 // their own worker sees, so the result is the same for any number of workers.
 import {FeatureIds, type NamesStep, type Schema} from '../model/pipeline.js'
 import {halvesOf} from '../util/arrays.js'

@@ -12,7 +12,7 @@ import {tfIdf} from './tf-idf.js'
 
 export const STEPS: Record<StepPlan['step'], StepDefinition> = {names, 'tf-idf': tfIdf, standardise, cross, poly, rbf}
 
-/** A scale has no plan of its own: the map after it fits it. */
+/** A scale step has no plan of its own. It is fitted in the pass of the cross or kernel that follows it. */
 const TRANSFORMS: Record<StepName, Pick<StepDefinition, 'createTransform'>> = {...STEPS, scale: {createTransform: createScaling}}
 
 /** The steps that a model trained on this input needs, in order. */

@@ -13,7 +13,7 @@ function schemeOf(path: string): string | undefined {
 
 function checkScheme(path: string): void {
   const refuse = (advice: string) => new HalfspaceError(`cannot use ${path}: ${advice}`)
-  // Hadoop knows these, but takes every such file to be empty.
+  // Hadoop accepts http:// and https:// paths, but reads every such file as empty.
   if (/^https?:\/\//i.test(path)) throw refuse('web addresses are not supported; download the file, or pipe it to standard input')
   if (/^file:\/\/(?!(localhost)?\/)/i.test(path)) throw refuse('start a local path with file:///')
   // Hadoop's own tools accept a single slash, which here would name a local folder.

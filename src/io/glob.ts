@@ -37,7 +37,7 @@ function matchesOf({root, segments}: Pattern, listings: Listings): Match[] {
     return [...walk(folder, at + 1), ...entries.flatMap((entry) => (isHidden(entry.name) ? [] : follow(entry, at)))]
   }
 
-  // The names at the start are looked up together, since only the last of their folders need be open to us.
+  // In a/b/*.csv, a/b is looked up as one path, since we may have the right to list b but not a.
   const wildcard = segments.findIndex((segment) => typeof segment !== 'string')
   const names = segments.slice(0, wildcard < 0 ? undefined : wildcard) as string[]
   const start = fileSystem.join(root, ...names)

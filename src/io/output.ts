@@ -60,7 +60,7 @@ export async function writeOutputs<Result>(
 ): Promise<Result> {
   const outputs: PendingOutput[] = []
   const closed = new Map<PendingOutput, Error>()
-  // Any other closed pipe matters more than standard output, whose error is a quiet one.
+  // A closed standard output ends the command quietly, so any other closed pipe is reported in its place.
   const failure = () => [...closed.values()].find((error) => error instanceof WriteError) ?? new StandardOutputClosed()
   const outlastingPipes = (output: PendingOutput): Output => ({
     async write(data) {

@@ -29,10 +29,10 @@ const BEFORE_BRACES: [RegExp, string][] = [
 ]
 
 const IN_SEGMENT: [RegExp, string][] = [
-  // "copy (1)" is a name, and (a|b) a choice.
+  // Parentheses are literal in "copy (1)", but list alternatives in (a|b).
   [/(?<![@!+\\])\(([^|()]*)\)/g, '\\($1\\)'],
   [/(?<![@!+*?\\])\((?=[^()]*\|[^()]*\))/g, '@('],
-  // "run[1]" is a name as well as a class.
+  // "run[1]" matches a file of that very name, as well as "run1".
   [/(?<![\\[])\[([\p{L}\d_ ,=]+)\]/gu, '@([$1]|\\[$1\\])'],
 ]
 

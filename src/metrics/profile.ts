@@ -40,7 +40,7 @@ export interface Profile {
 export interface ScoredData {
   classifier: Classifier
   evaluation: Evaluation
-  /** Each label of the data's index in the model, or -1. */
+  /** For each label of the data, its index in the model, or -1. */
   matches: number[]
   metrics: Metrics
 }
@@ -79,7 +79,7 @@ function ofTwoClasses({classifier, evaluation, matches, metrics}: ScoredData): P
 }
 
 function ofManyClasses({classifier, evaluation, matches, metrics}: ScoredData): Profile {
-  // Right rows fill this from the front and wrong ones from the back.
+  // The winning scores: those of correct predictions from the front, and those of wrong ones from the back.
   const winning = new Float64Array(metrics.rows)
   let [right, wrong] = [0, 0]
   const rows = classifier.columns.map(() => 0)

@@ -26,7 +26,7 @@ const strongerFirst = (a: Candidate, b: Candidate) =>
 /** Finds the non-zero weights of greatest magnitude among chunks, in memory that follows `count`. Ties go to the smaller id. */
 export class StrongestWeights {
   private candidates: Candidate[] = []
-  /** Anything weaker has been beaten `count` times. */
+  /** A weight below this cannot be among the strongest, since `count` stronger ones have been seen. */
   private floor = Number.MIN_VALUE
 
   constructor(

@@ -15,7 +15,7 @@ export const asError = (metric: Metric, value: number) => (isError(metric) ? val
 /** Whether a metric changes smoothly with the scores. The others count rows or pairs of rows, and move in steps. */
 export const isSmoothMetric = (metric: Metric) => isError(metric) || metric === 'r2'
 
-/** The labels of rows are classes, the numbers of a regression, or of no account. */
+/** How the labels of rows are used: as classes, as the targets of a regression, or not at all. */
 export type LabelUse = 'classes' | 'targets' | 'ignored'
 
 export interface TaskDefinition {

@@ -5,7 +5,7 @@ import type {Layout} from '../format/data/types.js'
 import {foldedLabel} from '../model/labels.js'
 import {quote} from '../util/quote.js'
 
-/** A class of up to `rows` rows is suspect beside one of `beside` rows or more. */
+/** A class of up to `rows` rows gets a warning if some other class has at least `beside` rows. */
 const RARE = {rows: 2, beside: 10}
 const MOST_LISTED = 5
 
@@ -57,8 +57,8 @@ const itemsOf = (label: string) =>
     .filter(Boolean)
 
 /**
- * The items of sets recur in other sets, and some stand alone or in changing places. The parts of "Smith, John" or
- * "Portland, OR" keep their places, and the "tennis" of "sport|tennis" occurs once.
+ * Warns of multi-label data, such as "a,b", "b,c" and "b": its items recur, and some stand alone or change places.
+ * The parts of "Smith, John" keep their places, and the "tennis" of "sport|tennis" occurs once, so those are plain labels.
  */
 function setsOfLabels(labels: LabelCount[]): string[] {
   if (labels.every(({label}) => isNumber(label))) return []

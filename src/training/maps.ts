@@ -13,7 +13,7 @@ import type {Settings} from './options/settings.js'
 import {KERNEL_DEFAULTS} from './options/topics/kernel.js'
 import type {Run} from './run.js'
 
-/** The rest is for the solver, the text being read and the system. */
+/** The share of memory that mapped rows may take. The rest is for the solver, the text being read and the system. */
 const MEMORY_SHARE = 0.8
 
 const crossesOf = ({cross = []}: SolverOptions) => [cross].flat()
@@ -31,7 +31,7 @@ function plansOf(layout: Layout, options: SolverOptions, settings: Settings): St
   if (crossesOf(options).length > 0) plans.push({step: 'cross', ...findCrosses(crossesOf(options), layout), ...common})
   if (kernel === 'poly') plans.push({step: 'poly', degree, ...common})
   if (kernel === 'rbf') plans.push({step: 'rbf', gamma, components, seed, ...common})
-  // A gamma that is given is in the units of the data. FTRL has a step size for each product, and is spared the pass.
+  // Scaling would change the meaning of a given --gamma. FTRL adapts its step to each product, so poly needs no pass to scale.
   const mayScale = !layout.prepared && (kernel === 'rbf' ? gamma === undefined : !streams)
   if (options.scale) plans[0].scale = options.scale
   else if (kernel && mayScale) plans.at(-1)!.scale = 'auto'
@@ -59,7 +59,7 @@ export function checkResumedMaps(options: SolverOptions, {pipeline}: ModelInfo):
   const saved = mapSettings(pipeline)
   const {kernel, gamma, degree, components, scale} = options
   const cross = crossesOf(options).join() || undefined
-  // With few distinct rows, a map has fewer components than were asked for.
+  // A --components above the model's is accepted, since few distinct rows give fewer components than were asked for.
   const size = components !== undefined && components < Number(saved.components) ? components : undefined
   for (const [name, value] of Object.entries({kernel, gamma, degree, components: size, cross, scale})) {
     const own = saved[name === 'scale' ? 'inputScale' : name]

@@ -24,7 +24,7 @@ export interface Run {
   /** The model of `--resume`. */
   resumed?: ModelStream
   checkpointFile?: CheckpointFile
-  /** Hears of the gap, or else the loss, of a solve, some milliseconds ago. */
+  /** Records a solve's gap, or else its loss, as it was `ago` milliseconds before the call. */
   record?: (series: string, value: number, ago: number) => void
   /** Refuses a model that the chosen format cannot hold. */
   check: (outline: Pick<ModelInfo, 'labels' | 'scheme' | 'pipeline'>) => void

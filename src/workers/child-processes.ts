@@ -30,7 +30,7 @@ const forkWorker: Connect = (rank, accept, fail) => {
     if (message.kind !== 'alive') slots.release(message.id)
     accept(message)
   })
-  // A worker that computes says nothing, so silence alone does not show that it hangs.
+  // A worker sends no messages while it computes, so silence alone does not show that it hangs.
   const watchOver = async (pid: number) => {
     const {activityOf, timeoutSeconds, watch} = await import('./watchdog.js')
     const seconds = timeoutSeconds()

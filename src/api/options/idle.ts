@@ -15,7 +15,7 @@ export function warnIdle<Options extends Observer>(options: Options, names: (key
   }
 }
 
-/** Training is different: there the model remembers the flag, and applies it to sparse rows later. */
+/** Warns that --zero-based does nothing to a table. Training does not warn, since its model keeps the flag for sparse rows. */
 export function warnIdleInScoring(options: Observer & {zeroBased?: boolean}, {table}: Layout): void {
   if (table) warnIdle(options, ['zeroBased'], 'on dense rows, which have no ids')
 }

@@ -45,7 +45,7 @@ export function destinationOf({options, settings}: Request): Destination {
   return {
     checkPlan({layout: {pipeline, unfitted = []}}, files) {
       checkPaths(files)
-      // What a map will be fitted to does not change whether a format can hold it.
+      // A format is refused for the kind of a map alone, so a map that is not fitted yet can be checked too.
       const maps = unfitted.filter(isMap) as Step[]
       checkFormat({pipeline: pipeline && {...pipeline, steps: [...pipeline.steps, ...maps]}})
     },

@@ -41,7 +41,7 @@ export class RowSample {
       let [upper, lower] = [scramble(this.seed), 0]
       for (let k = start; k < end; k++) {
         if (values !== null && values[k] === 0) continue
-        // Without values all are 1, whose upper word this is.
+        // A batch without values has only ones, and 0x3ff00000 is the upper half of the double 1.
         const value = words === null ? 0x3ff00000 : words[2 * k + 1] ^ Math.imul(words[2 * k], 0x9e3779b1)
         upper = scramble(upper + value) ^ idLow[k]
         lower = (Math.imul(lower, 0x01000193) + upper + (idHigh === null ? 0 : idHigh[k])) | 0

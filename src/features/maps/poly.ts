@@ -8,7 +8,7 @@ import {checkFits, fewerRows, loadedBytes} from './memory.js'
 import {type Entries, ProductRows} from './product-rows.js'
 import {fitScale} from './scale.js'
 
-/** Scaling changes only the penalty of each product, so it is left to columns that differ in size by this much. */
+/** Columns are scaled by default only if their sizes differ by this factor, since scaling changes only each product's penalty. */
 const UNLIKE_RATIO = 100
 
 const productsOf = (features: number, degree: number) => multisets(features + 1, degree) - 1
@@ -59,7 +59,7 @@ function createTransform({degree}: PolyStep, {numbered}: Schema): Transform {
     }
   }
 
-  /** Adds the products of one with up to `more` further factors from the first `end`. */
+  /** Multiplies `product` by up to `more` further factors among the row's first `end`, and adds each result. */
   function addHashed(more: number, end: number, low: number, high: number, product: number): void {
     const {lows, highs, values} = out.factors
     for (let k = 0; k < end; k++) {

@@ -10,7 +10,7 @@ import {checkFits, loadedBytes} from './memory.js'
 import {createScaling, fitScale} from './scale.js'
 import {factorOf} from './whitening.js'
 
-/** A column this many times the size of others all but decides the distances. */
+/** Columns are scaled by default if their sizes differ by this factor, since the largest would then dominate the distances. */
 const UNLIKE_RATIO = 10
 /** Per pair of landmarks: their kernel matrix in doubles, and the copies of its factor. */
 const BYTES_PER_PAIR = 16

@@ -12,7 +12,7 @@ const DIVISORS: Record<ScaleStep['by'], (column: ColumnSummary, rows: number) =>
   auto: ({density, mean, variance}) => Math.sqrt(density > 0.5 ? variance : (variance + mean * mean) / density),
 }
 
-/** Whether some value passes 1, and is `ratio` times the range of a quarter of the columns. */
+/** Whether some magnitude is above both 1 and `ratio` times the lower quartile of the columns' ranges. */
 function areUnlike(columns: ColumnSummary[], ratio: number): boolean {
   const ranges = Float64Array.from(columns, ({range}) => range)
     .filter((range) => range > 0)

@@ -16,7 +16,7 @@ export function unabsorbablePart({schema, steps}: Pipeline): string | undefined 
   return steps.some((step) => 'flagged' in step && step.flagged.length > 0) ? 'the features for missing cells' : undefined
 }
 
-/** The same scores from the numbers as they are written. */
+/** A model without the pipeline that gives the same scores from the raw numbers. */
 export async function absorbPipeline(stream: ModelStream, observer: Observer): Promise<ModelStream> {
   const {pipeline, bias, ...info} = stream.info
   const {schema} = pipeline!

@@ -105,7 +105,7 @@ async function write(path: string, given: ModelStream, options: SaveOptions): Pr
   reportChanges(format, info, options)
 }
 
-/** A model in memory stays with its caller, and an opened one in its file. Any other is fresh from training. */
+/** Whether the model is fresh from training, so that a failed save would lose it. Others are still in memory or in their file. */
 const wouldBeLost = (model: Model | ModelStream): model is ModelStream => 'chunks' in model && !('format' in model)
 
 /**

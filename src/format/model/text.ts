@@ -27,7 +27,7 @@ export async function* readLines(file: ModelFile): AsyncGenerator<Lines, void> {
   }
 }
 
-/** A text file that does may have been cut in the middle of a number. */
+/** Whether the file ends without white space. It may then have been cut in the middle of a number. */
 export async function endsWithinLine(file: ModelFile): Promise<boolean> {
   return (await file.read(file.size - 1, 1))[0] > 0x20
 }

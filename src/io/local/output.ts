@@ -95,7 +95,7 @@ export async function openOutput(path: string, options: OutputOptions): Promise<
   }
   const descriptor = fileDescriptorOf(path)
   if (descriptor !== undefined) {
-    // To replace the file would lose what it holds, and all that is written to the descriptor later.
+    // Write through the descriptor. Replacing its file, as after `2>>log`, would lose the log's earlier and later lines.
     const write: PendingOutput['write'] = (data) =>
       Promise.resolve()
         .then(() => writeFileSync(descriptor, data))

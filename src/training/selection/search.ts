@@ -32,7 +32,7 @@ export interface SearchPlan {
   brief?: boolean
   /** Whether the rows far outnumber the features, so that the largest C is quick to try and may not overfit. */
   isTall?: boolean
-  /** The C that does for these targets what 1 does for classes. */
+  /** The unit of C for a regression: the value that regularises these targets about as much as C = 1 does a classifier. */
   unit?: number
   /** In that unit. */
   largest?: number
@@ -45,7 +45,7 @@ const EPSILON_STEPS = 20
 const PATIENCE = {unchanged: 5, worse: 3}
 /** Smaller values never end it, since one large feature can settle long before the others begin to count. */
 const LEAST_DECISIVE_C = 0.25
-/** Relative changes in the size of the weights, in the error and in the held-out loss, below which there is none to speak of. */
+/** The least relative changes that count: in the norm of the weights, in the error and in the held-out loss. */
 const NOTICEABLE = {size: 0.001, error: 0.02, loss: 0.01}
 
 /** A held-out loss is clearly above the least if it passes it by this share of it, or of the range of all the losses. */
@@ -94,7 +94,7 @@ function stoppingRule({brief, unit = 1}: SearchPlan): (trials: Trial[], c: numbe
       earlier.every((other) => measure(trial) < (1 - PLATEAU.gain) * measure(other))
     const gains = isBelowEarlier(errorOf) || (best === trial && isBelowEarlier(lossOf))
     const isDecisive = c >= LEAST_DECISIVE_C * unit
-    // While the weights still grow nearly as fast as C, the penalty rules, and the metric may yet turn.
+    // While doubling C nearly doubles the weights, the penalty still dominates, and a larger C may yet improve the metric.
     const saturating = trial.size < 1.7 * size
     const isWorseBy = (share: number) => errorOf(trial) > (1 + share) * errorOf(leader)
     const poor = best !== trial && (isWorseBy(NOTICEABLE.error) || !trial.converged)

@@ -151,7 +151,7 @@ export class FtrlJob {
 
   private position(): Position {
     const kernel = this.shards.at(0)?.kernel
-    // While a resumed pass still skips rows, the cells are ahead of it.
+    // A resumed pass first skips the rows that were already learnt from, so until then the saved position counts.
     const rows = Math.max(this.pass.from?.rows ?? 0, this.rows - (this.rows % this.plan.settings.batchSize))
     return {rows, loss: (kernel?.loss.value as number) ?? 0, mass: (kernel?.weightSum.value as number) ?? 0}
   }

@@ -42,7 +42,7 @@ export class StreamLabels {
       this.saved?.[1] ?? (named !== undefined && keepsLabels(run.input.layout) ? named : canonicalLabel(named ?? '1'))
   }
 
-  /** Why these labels are refused, whatever others follow. */
+  /** Why the labels found so far are refused, if no later label could make them valid. */
   fault(found: string[]): string | undefined {
     const others = found.filter((label) => label !== this.positive)
     const shown = found.slice(0, 3).map(quote).join(', ')

@@ -56,7 +56,7 @@ class Learner {
     this.classCosts = [[...named].find(([label]) => label !== positive)?.[1] ?? 1, named.get(positive) ?? 1]
   }
 
-  /** Known after any pass. */
+  /** The number of rows and the model's description, which the first pass finds. */
   get facts() {
     return this.known!
   }
@@ -167,7 +167,7 @@ class Learner {
     for (const warning of labelWarnings(counts, run.input.layout)) run.observer.onWarning?.(warning)
     run.check(info)
     checkRowCount(run.rowWeights, rows, run.input.name)
-    // A weight for an absent label may already have gone to the negative one, so even under -w it is an error.
+    // A weight for a label that the data lacks may already have been applied to the negative class, so even with -w it is an error.
     checkNamedWeights(run.options, info.labels)
     return {rows, info}
   }
@@ -214,7 +214,7 @@ async function crossValidate(run: Run, learner: Learner, checkpoint: Checkpoint,
 export function trainStreaming(planned: Run, settings: StreamSettings): Promise<RunResult> {
   const {options} = planned
   const started = performance.now()
-  // Each id's state lies in one shard, so many distinct ids are no reason for fewer workers.
+  // The workers follow the input's size alone. Unlike the other solvers, ftrl does not copy every id's weight to every worker.
   const {bytes} = planned.input
   const chosen = options.workers ?? (bytes === undefined || options.master !== undefined ? undefined : workersFor(bytes))
   const placed = {...planned, options: {...options, workers: chosen}}

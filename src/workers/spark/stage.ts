@@ -23,7 +23,7 @@ const causeIn = (reason: string) =>
   /(ExecutorLostFailure|java\.\S+(Error|Exception)).*/.exec(reason)?.[0] ??
   reason.split('\n')[0]
 
-/** Unless workers have run before, only a loss is worth a restart. */
+/** The error for a failed stage. Before any worker has run, only a lost executor or worker leads to a restart. */
 function failureOf(reason: string, hasRun: boolean): Error {
   const cause = causeIn(reason)
   if (cause.startsWith('cannot start Node')) {

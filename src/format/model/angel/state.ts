@@ -114,7 +114,7 @@ function pairUp(file: ModelFile, entries: Entries, start: number): {z: Entries; 
   return {z: pick(entries, places.z), n: pick(entries, places.n), single: pick(entries, places.single)}
 }
 
-/** Joins by id the lines that lay apart, as all do in Angel's own files. A missing z is 0; no z moves without its n. */
+/** Pairs by id the z and n lines that are not adjacent, as in Angel's own files. A missing z is 0; any other z needs an n. */
 function joinSingles(file: ModelFile, parts: Entries[], settings: Rates): WeightChunk {
   const sorted = joinIds(parts.map((part) => part.ids)).sort()
   const ids = sorted.filter((id, i) => i === 0 || id !== sorted[i - 1])

@@ -27,7 +27,7 @@ function preparedOffsets({scheme}: ModelInfo, {means, scales}: StandardiseStep, 
   return [...means.keys()].filter((j) => (sizes[j] * ROUNDING * Math.abs(means[j])) / scales[j] > MOST_SHIFT * unit)
 }
 
-/** Any other model shows an offset only by an intercept that no small features could balance. Gives the columns that may. */
+/** Without known means, an intercept far above the weights suggests a large offset. Gives the columns whose weights oppose it. */
 function likelyOffsets(info: ModelInfo, weights: Float64Array, sizes: Float64Array): number[] {
   const intercepts = info.bias?.weights.map((weight) => weight * info.bias!.value) ?? []
   const total = sizes.reduce((sum, size) => sum + size, 0)

@@ -31,7 +31,7 @@ function isEmptyOrModel(path: string): boolean {
       namesIn(metadata).some((name) => isPart(name) && namesSparkClass(joinPath(metadata, name)))
     )
   } catch {
-    // What cannot be looked into cannot be known to be a model.
+    // A folder that cannot be read does not count as a model.
     return false
   }
 }
