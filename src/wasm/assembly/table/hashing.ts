@@ -1,7 +1,7 @@
 // Categories and words as 64-bit ids: the column's slot in the top bits, and a hash of the text below.
 // Models store these ids, so the hashes must never change. Every function may look 8 bytes past its text.
 import {addEntry, checkOrder, entries, highs, lows, rows, setCounts, spans, values} from './batch'
-import {booleanIn, BOOLEANS, isMissing, mayNeedSpelling, shortText, withoutZeroFraction} from './spelling'
+import {booleanIn, BOOLEANS, ENDINGS, hasEnding, isMissing, shortText, withoutZeroFraction} from './spelling'
 
 const MULTIPLIER: u64 = 0x9e3779b97f4a7c15
 const LONGEST_NGRAM = 8
@@ -71,12 +71,14 @@ export let categoriesRead: u32 = 0
 
 /**
  * Reads up to `most` neighbouring cells, whose slots count from `firstSlot`, while each has up to 16 bytes of ASCII without
- * a blank, a quote or a point, and is in its spelling. Gives the address after the last that it read. The loop keeps its state in registers.
+ * a blank, a double quote or a point, and is in its spelling. Gives the address after the last that it read. The loop keeps its state in registers.
  */
-export function readCategoryRun(start: usize, most: u32, firstSlot: u32, delimiter: u32, quote: u32, literal: bool): usize {
+export function readCategoryRun(start: usize, most: u32, firstSlot: u32, delimiter: u32, literal: bool): usize {
   const separators = i8x16.splat(i8(delimiter))
   const points = v128.load32_splat(BYTES)
   const pastQuote = v128.load32_splat(BYTES, 4)
+  const masks = v128.load(ENDINGS)
+  const endings = v128.load(ENDINGS, 16)
   const bits = hashBits
   const lowsAt = lows + (entries << 2)
   const highsAt = highs + (entries << 2)
@@ -91,7 +93,7 @@ export function readCategoryRun(start: usize, most: u32, firstSlot: u32, delimit
     const end = at + ctz(i8x16.bitmask(stops) | 0x10000)
     const next = u32(load<u8>(end))
     if (next != delimiter && !(count + 1 == most && (next == 10 || next == 13))) break
-    if (i32(mayNeedSpelling(at, end)) | i32(load<u8>(at) == quote)) break
+    if (hasEnding(end, masks, endings)) break
     const textEnd = isMissing(at, end, literal) ? at : end
     const id = (u64(firstSlot + count) << bits) | (hashOf(at, textEnd) >> (64 - bits))
     store<u32>(lowsAt + (count << 2), u32(id))

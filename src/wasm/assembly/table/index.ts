@@ -206,7 +206,7 @@ function readRecord(start: usize, end: usize): usize {
     const id = load<u32>(column, 4)
     const literal = load<bool>(column, 13)
     if (role == Role.Categorical && delimiter != SPACE) {
-      const stop = readCategoryRun(at, load<u32>(column, 8), id, delimiter, quote, literal)
+      const stop = readCategoryRun(at, load<u32>(column, 8), id, delimiter, literal)
       if (categoriesRead > 0) {
         column += (categoriesRead - 1) << 4
         filled = filled || stop - at >= categoriesRead

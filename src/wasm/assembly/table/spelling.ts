@@ -16,9 +16,8 @@ export function shortText(start: usize, length: usize): u64 {
 // @inline
 export function isMissing(start: usize, end: usize, literal: bool): bool {
   const length = end - start
-  if (length > 4) return false
-  if (literal || length == 0) return length == 0
-  if (length == 1) return load<u8>(start) == 63
+  if (length > select<usize>(0, 4, literal)) return false
+  if (length <= 1) return length == 0 || load<u8>(start) == 63
   const text = u32(shortText(start, length))
   if (length == 2) return (text | 0x2020) == 0x616e || text == 0x4e5c // na, \N
   if (length == 3) return (text | 0x200020) == 0x612f6e || (text | 0x202020) == 0x6e616e // n/a, nan
@@ -45,25 +44,26 @@ export function withoutZeroFraction(start: usize, end: usize): usize {
   return point
 }
 
-/** Whether a text may end as 1e-05 does, or have the colon of 2024-01-31T10:00. */
-// @inline
-function hasExponentOrClock(start: usize, end: usize): i32 {
-  return i32((u32(load<u16>(end - 4)) | 0x0620) == 0x2f65) | i32(load<u8>(start, 13) == 58)
-}
+/**
+ * Four masks, and what each leaves of the last four bytes of "true", "false", "1e-05" and "2024-01-31T10:00" in any letter
+ * case. A category of up to 16 bytes without a point or a blank is in its spelling unless it ends in one of these ways.
+ */
+export const ENDINGS = memory.data<u32>(
+  [0xdfdfdfdf, 0xdfdfdfdf, 0xf0f0f9df, 0xf0f0fff0, 0x45555254, 0x45534c41, 0x30302945, 0x30303a30],
+  16,
+)
 
-/** False if a category without a point is sure to be in its spelling. */
 // @inline
-export function mayNeedSpelling(start: usize, end: usize): bool {
-  const lower = load<u32>(start) | 0x20202020
-  return (i32(lower == TRUE) | i32(lower == FALS) | hasExponentOrClock(start, end)) != 0
+export function hasEnding(end: usize, masks: v128, endings: v128): bool {
+  return v128.any_true(i32x4.eq(v128.and(v128.load32_splat(end - 4), masks), endings))
 }
 
 /** False if a category is sure not to be a timestamp, a time with a fraction, -0.0 or a number with an exponent. */
 export function needsHostSpelling(start: usize, end: usize): bool {
   const first = start + usize(load<u8>(start) == 45)
   if (u32(load<u8>(first)) - 48 > 9) return false
-  if (hasExponentOrClock(start, end) || (load<u8>(start, 2) == 58 && load<u8>(start, 8) == 46)) return true
-  if (load<u8>(first, 1) != 46) return false
+  if (load<u8>(start, 13) == 58 || (load<u8>(start, 2) == 58 && load<u8>(start, 8) == 46)) return true
+  if (load<u8>(first, 1) != 46) return hasEnding(end, v128.load(ENDINGS), v128.load(ENDINGS, 16))
   for (let at = first; at < end; at++) if ((load<u8>(at) | 32) == 101) return true
   return first > start && load<u8>(first) == 48 && load<u8>(end - 1) == 48
 }
