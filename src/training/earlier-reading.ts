@@ -17,7 +17,6 @@ export async function layoutForCheckpoint(layout: Layout, path: string): Promise
   const earlier = (schema: Schema): Schema => ({
     ...schema,
     spelling: undefined,
-    ownNull: undefined,
     columns: schema.columns.map((column) => ({...column, literal: undefined})),
   })
   const roles = table.roles.map((role) => ({...role, literal: undefined, asWritten: undefined}))
