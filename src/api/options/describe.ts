@@ -1,8 +1,9 @@
+import {boolean} from '../../training/options/option.js'
 import {data} from './arguments.js'
 import {columnOptions} from './columns.js'
 import {dataOptions} from './data.js'
 
-const {ignore, numeric, categorical, text, date, tags, weightColumn} = columnOptions
+const {ignore, numeric, categorical, text, date, tags, weightColumn, prepare} = columnOptions
 
 export const describeOptions = {
   /** A path, or rows in memory. */
@@ -15,4 +16,6 @@ export const describeOptions = {
   date,
   tags,
   weightColumn,
+  prepare,
+  auto: boolean({help: 'Read the columns as train --auto does, which leaves identifiers out.'}),
 }
