@@ -18,8 +18,8 @@ const hasCells = (line: string) => /[,;\t] *"?[\p{L}\d].*[,; ]/u.test(line) && /
 const hasOnlyHashRows = (sample: Sample) => sample.lines().length === 0 && /^#[^\s#,;]*[,;\t]/m.test(sample.head.toString())
 
 /** Whether text is a table even though it could pass for rows with ids, as it could if it holds the likes of 12:30. */
-export function isPlainlyTable(sample: Sample, {header, delimiter, quote, pipeline}: ReadOptions): boolean {
-  if (hasOnlyHashRows(sample)) return true
+export function isPlainlyTable(sample: Sample, {header, delimiter, quote, skipRows, pipeline}: ReadOptions): boolean {
+  if (hasOnlyHashRows(sample) || (skipRows && sample.lines().length === 0)) return true
   const lines = sample
     .lines()
     .slice(0, JUDGED.lines)
