@@ -1,7 +1,6 @@
 // Opens DATA for a command: checks the options against its format, and passes on what was noticed of it.
 import {type Input, withInput} from '../format/data/input.js'
 import {WESTERN, WesternTextError} from '../format/data/tables/code-page.js'
-import {CellError} from '../format/data/tally.js'
 import type {Layout, ReadOptions} from '../format/data/types.js'
 import {UsageError} from '../util/errors.js'
 import type {Observer} from '../util/observer.js'
@@ -30,29 +29,19 @@ function checkFormatOptions({name, layout, bytes}: Input): void {
   }
 }
 
-/** Runs `work`, and once more if a cell shows that the sample was too small to judge its column by. */
+/** Passes on what was noticed of an input, but nothing twice. */
+function tell({remarks, warning}: Layout, {onNote, onWarning}: Observer, told: Set<string>): void {
+  const unheard = (texts: string[] = []) => texts.filter((text) => !told.has(text) && told.add(text))
+  for (const note of unheard(remarks?.notes)) onNote?.(note)
+  for (const text of unheard([warning ?? [], remarks?.warnings ?? []].flat())) onWarning?.(text)
+}
+
 async function workOn<Result>(opened: Input, observer: Observer, work: (input: Input) => Promise<Result>): Promise<Result> {
   checkFormatOptions(opened)
   const told = new Set<string>()
-  const run = (input: Input) => {
-    const {remarks, warning = []} = input.layout
-    const unheard = (remarks: string[] = []) => remarks.filter((remark) => !told.has(remark) && told.add(remark))
-    for (const note of unheard(remarks?.notes)) observer.onNote?.(note)
-    for (const text of unheard([warning, remarks?.warnings ?? []].flat())) observer.onWarning?.(text)
-    return work(input)
-  }
-  const {table, training, describing} = opened.layout
-  if (!table || !opened.rereadable) return run(opened)
-  const runSettled = async () => run(await (await import('../format/data/tables/all-rows.js')).settle(opened, observer))
-  const mayGainColumns = describing && opened.layout.format === 'jsonl'
-  if (mayGainColumns || table.roles.some(({unsettled}) => unsettled === 'now' || (unsettled && describing))) return runSettled()
-  try {
-    return await run(opened)
-  } catch (error) {
-    const isOpen = error instanceof CellError && (error.column >= table.roles.length || table.roles[error.column].unsettled)
-    if (training && isOpen) return runSettled()
-    throw error
-  }
+  const run = (input: Input) => (tell(input.layout, observer, told), work(input))
+  if (!opened.layout.table) return run(opened)
+  return (await import('../format/data/tables/all-rows.js')).withSettled(opened, observer, run)
 }
 
 /** Opens a path or rows while `work` runs. In training, `work` may be called twice. */

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict'
 import {mkdirSync, readFileSync} from 'node:fs'
-import {evaluate, train} from 'halfspace'
+import {evaluate, train, transform} from 'halfspace'
 import {kindsOf, tableScratch} from './support.js'
 
 /** A table with a label and the column `x`, whose cell in each row is `cellOf(row)`. */
@@ -33,9 +33,9 @@ describe('what is detected in a table', () => {
     ['label,a,\n1,2\n0,1\n', {rows: 2, features: 1}],
     ['Our report,,\n,,\nlabel,a,b\n1,1,2\n0,2,1\n', {rows: 2, notes: /title/}],
     ['label,a\n1,1\n0,2\nlabel,a\n1,3\n', {rows: 3}],
-    ['label;a\n1;1.530,6\n0;2.392\n', {rows: 2}],
+    ['label;a\n1;1.530,6\n0;2.392\n', {rows: 2, values: '1530.6,2392'}],
     ['label|a|c\n1|2|x\n0|1|y\n', {rows: 2, features: 3}],
-    ['sep=;\nlabel;a\n1;1,5\n0;-2\n', {rows: 2}],
+    ['sep=;\nlabel;a\n1;1,5\n0;-2\n', {rows: 2, values: '1.5,-2'}],
     ['colour,size\nred,big\nblue,small\nred,big\nblue,big\nred,small\n', {rows: 5, labelColumn: 'colour', notes: /--header no/}],
     ['red,big\nblue,small\nred,big\nblue,big\nred,small\n', {rows: 5, labelColumn: '1'}],
     ['ham\t"Hi there, at 12:30 then\nspam\twin a "prize" at 10:15 now"\nham\tsee you at 11:00 ok\n', {rows: 3}],
@@ -51,6 +51,12 @@ describe('what is detected in a table', () => {
   ]) {
     it(`trains on ${JSON.stringify(text.slice(0, 70))}`, async () => {
       const result = await trainOn(text, options)
+      if (expected.values) {
+        await transform({data: path('data'), model: path('model'), out: path('out')})
+        result.values = readFileSync(path('out'), 'utf8')
+          .match(/(?<=:)\S+/g)
+          .join()
+      }
       for (const [name, value] of Object.entries(expected))
         (value instanceof RegExp ? assert.match : assert.equal)(result[name], value)
     })
@@ -98,7 +104,7 @@ describe('what is detected in a table', () => {
     ['ignored', (row) => `${1 + (row % 9)} ${['gennaio', 'März', 'août', 'Sept.'][row % 4]} 2024`, /dates or times/],
     ['numeric', (row) => (row % 3 ? row % 5 : '\\N')],
     ['ignored', (row) => `${1 + (row % 20)}-Jan`, /dates or times/],
-    ['numeric', (row) => 45_000 + 7 * row, /^$|--auto/],
+    ['numeric', (row) => 45_000 + 7 * row, /^the columns are far off centre.*--auto would prepare them$/],
     ['text', (row) => `word${row} and some more`],
     ['text', (row) => `这个房间很好${String.fromCodePoint(0x4e00 + row)}`],
     ['ignored', (row) => `user-${row}@example.org`, /own value/],

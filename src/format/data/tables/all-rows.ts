@@ -3,6 +3,8 @@ import type {Observer} from '../../../util/observer.js'
 import {attempt} from '../../../util/errors.js'
 import type {Input} from '../input.js'
 import {readBatches} from '../read.js'
+import {Rewinder} from '../rewind.js'
+import {CellError} from '../tally.js'
 import type {Layout} from '../types.js'
 import {possibleOrders} from './dates.js'
 import type {Cell, Evidence, Role} from './types.js'
@@ -52,7 +54,7 @@ class EvenSample {
 }
 
 /** The input as it is described once all its rows have been seen. */
-export async function settle(input: Input, observer: Observer, laterNames: string[] = []): Promise<Input> {
+async function settle(input: Input, observer: Observer, laterNames: string[] = []): Promise<Input> {
   const {roles, csv} = input.layout.table!
   const columns = [...roles.keys()].filter((column) => roles[column].unsettled)
   const samples = columns.map((column) => new EvenSample(roles[column]))
@@ -65,4 +67,33 @@ export async function settle(input: Input, observer: Observer, laterNames: strin
   }
   const evidence = new Map(columns.map((column, k) => [column, samples[k].evidence(!csv)]))
   return {...input, layout: await input.describeAgain({evidence, laterNames})}
+}
+
+/**
+ * Runs `work` on a table whose guesses hold for all its rows. Those are looked at only for an unsettled column: before the
+ * work, or else after a cell has shown the guess to be wrong, and then `work` is called again. A pipe is kept for that.
+ */
+export async function withSettled<Result>(
+  opened: Input,
+  observer: Observer,
+  work: (input: Input) => Promise<Result>,
+): Promise<Result> {
+  const {table, training, describing, format} = opened.layout
+  const {roles} = table!
+  const hasUnsettled = roles.some(({unsettled}) => unsettled)
+  const isDue = describing ? hasUnsettled || format === 'jsonl' : roles.some(({unsettled}) => unsettled === 'now')
+  // Scoring answers a pipe's rows as they come.
+  if (!training) return work(isDue && opened.rereadable ? await settle(opened, observer) : opened)
+  const rewinder = !opened.rereadable && (isDue || hasUnsettled) ? new Rewinder(opened, isDue) : undefined
+  const input = rewinder ? {...opened, pieces: () => rewinder.pieces()} : opened
+  try {
+    return await work(isDue ? await settle(input, observer) : input)
+  } catch (error) {
+    // A column beyond the roles is a key that the sample lacks.
+    const isOpen = error instanceof CellError && (roles[error.column]?.unsettled ?? error.column >= roles.length)
+    if (isDue || !isOpen || !(rewinder?.whole ?? input.rereadable)) throw error
+    return await work(await settle(input, observer))
+  } finally {
+    rewinder?.close()
+  }
 }

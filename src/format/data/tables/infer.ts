@@ -48,9 +48,9 @@ function kindsOf(features: ColumnSample[], given: Map<number, ColumnKind>, optio
   return {findings, prepared}
 }
 
-/** Whether all rows are needed for a guessed kind, and when. */
-function unsettledKind({texts, share, evidence}: ColumnSample, {kind, declared}: Finding): Role['unsettled'] {
-  if (declared || evidence || share === 1) return undefined
+/** Whether all rows are needed for the guessed kind of a column that is mostly empty, and when. */
+function unsettledKind({texts, share, evidence, sample}: ColumnSample, {kind, declared}: Finding): Role['unsettled'] {
+  if (declared || evidence || share === 1 || 2 * texts.length > sample.rows.length) return undefined
   if (kind === 'numeric') return texts.length < LEAST_CELLS.ofNumbers ? 'on fault' : undefined
   return texts.length < LEAST_CELLS.ofWords ? 'now' : undefined
 }

@@ -3,8 +3,8 @@ import {isNumericLabel} from '../../../model/labels.js'
 import type {Schema} from '../../../model/pipeline.js'
 import type {DataOptions} from '../types.js'
 import {isNested, normalised, textOf} from './cells.js'
-import {type NumberFormat, readNumber} from './numbers.js'
-import type {Cell} from './types.js'
+import {readNumber} from './numbers.js'
+import type {Cell, NumberFormat} from './types.js'
 
 /** The words of the flag, each once and in order. */
 export function wordsOfFlag(given: DataOptions['missing'] = []): string[] {

@@ -5,8 +5,8 @@ import {quote} from '../../../util/quote.js'
 import type {DataOptions} from '../types.js'
 import type {ColumnSample} from './column.js'
 import {possibleOrders} from './dates.js'
-import {hasDecimalPoint, isCurrency, isNumber, isUnitSign, type NumberFormat, numberIn, readNumber} from './numbers.js'
-import type {Origin, Remark} from './types.js'
+import {hasDecimalPoint, isCurrency, isNumber, isUnitSign, numberIn, readNumber} from './numbers.js'
+import type {NumberFormat, Origin, Remark} from './types.js'
 
 const [POINT, COMMA, GROUPED_COMMA] = ['1,000.5', '1000,5', '1.000,5'] as const
 

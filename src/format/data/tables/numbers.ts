@@ -1,23 +1,10 @@
 // Numbers, as tables write them.
 import {isNumericLabel} from '../../../model/labels.js'
-import type {Notation} from '../../../model/pipeline.js'
 import {quote} from '../../../util/quote.js'
 import {isBoolean, isMissing} from './cells.js'
+import type {NumberFormat} from './types.js'
 
 export type DecimalMark = '.' | ','
-
-/** How the numbers of a column are written. */
-export interface NumberFormat {
-  /**
-   * Absent if no row has shown a mark: then 1.5 is read, but 1,5 and 1,200 are refused. `either` is the same between
-   * semicolons, where a point or a comma is a decimal mark.
-   */
-  notation?: Notation | 'either'
-  /** The sign or the word that stands with each, such as $, % or kg. */
-  unit?: string
-  /** Whether (5) and 5- are negative, and a currency's sign may stand with a number that has no unit. */
-  accounting?: boolean
-}
 
 export const decimalMarkOf = ({notation}: NumberFormat = {}): DecimalMark =>
   notation === '1000,5' || notation === '1.000,5' ? ',' : '.'

@@ -1,8 +1,20 @@
-import type {ColumnKind, DateOrder, Schema} from '../../../model/pipeline.js'
-import type {NumberFormat} from './numbers.js'
+import type {ColumnKind, DateOrder, Notation, Schema} from '../../../model/pipeline.js'
 
 /** What a cell can hold: text, or in a typed format also a number, a boolean, a date, a list or a Spark vector. */
 export type Cell = unknown
+
+/** How the numbers of a column are written. */
+export interface NumberFormat {
+  /**
+   * Absent if no row has shown a mark: then 1.5 is read, but 1,5 and 1,200 are refused. `either` is the same between
+   * semicolons, where a point or a comma is a decimal mark.
+   */
+  notation?: Notation | 'either'
+  /** The sign or the word that stands with each, such as $, % or kg. */
+  unit?: string
+  /** Whether (5) and 5- are negative, and a currency's sign may stand with a number that has no unit. */
+  accounting?: boolean
+}
 
 /** Where a field of a `TableSpec` came from: a flag, the file itself, the model, or the cells. */
 export type Origin = 'given' | 'declared' | 'model' | 'guessed'
