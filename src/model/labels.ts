@@ -14,6 +14,10 @@ export function canonicalLabel(text: string): string {
 /** Whether a model's classes were kept as they were written. Those that are all in their usual spelling count as numbers. */
 export const areAsWritten = (labels: string[]) => labels.some((label) => canonicalLabel(label) !== label)
 
+/** Whether these are -1 and +1, or 0.0 and 1.0. Flags, solvers and other tools know those classes by their numbers. */
+export const arePlainPair = (labels: string[]) =>
+  /^(-1(\.0+)?,\+?1(\.0+)?|0\.0+,1\.0+)$/.test([...new Set(labels)].slice(0, 3).sort(compareLabels).join())
+
 /** The class that a flag names: as it is written if there is such a class, and otherwise in its usual spelling. */
 export const namedLabel = (text: string, labels: string[]) => (labels.includes(text) ? text : canonicalLabel(text))
 

@@ -183,7 +183,7 @@ describe('the parsers of tables', () => {
     const tags = fc.oneof(category, fc.constantFrom('a|b|a', 'NA;b', "['a', 'b c']", '["a","b"]'))
     const cells = fc.tuple(fc.constantFrom('yes', 'no'), fc.constantFrom('1.5', '', '-2'), category, date, category, text, tags)
     const settings = fc.record({
-      quote: fc.constantFrom(...'"\'b-', ''),
+      quote: fc.constantFrom(...'"\'B-', ''),
       literal: fc.array(fc.boolean(), {minLength: 7, maxLength: 7}),
       spelled: fc.boolean(),
     })
@@ -206,8 +206,16 @@ describe('the parsers of tables', () => {
           {name: 'label', kind: 'label', id: 0},
           ...columns.map((column, k) => ({...column, id: [1, 1, 2, 2, 3, 4][k], literal: literal[k], dateOrder: 'dmy'})),
         ]
-        const csv = {delimiter: ',', quote, spanning: quote !== '', preamble: [HEADER.trim()], hasText: true}
-        const layout = {format: 'dense', labels: 'required', table: {roles, schema}, csv}
+        const csv = {
+          delimiter: ',',
+          quote,
+          spanning: quote !== '',
+          origins: {},
+          dropped: 0,
+          preamble: [HEADER.trim()],
+          hasText: true,
+        }
+        const layout = {format: 'dense', labels: 'required', table: {roles, schema, csv}}
         const expected = await outcome(content, {...WHOLE, general: true, layout})
         assert.deepEqual(await outcome(content, {...WHOLE, layout}), expected)
         if (Array.isArray(expected)) readRows += expected.length

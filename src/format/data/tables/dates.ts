@@ -122,7 +122,7 @@ function momentOf({date, clock, half, zone, region, year}: Parts, order: DateOrd
 const SERIAL_DAY_OF_1970 = 25_569
 
 /** The moment that a number spells, going by its size; or NaN. */
-export function momentOfNumber(value: number): number {
+function momentOfNumber(value: number): number {
   if (Number.isInteger(value) && /^([12]\d{3}|(1[89]|2[01])(\d{4}|\d{6}))$/.test(`${value}`)) return compactMoment(`${value}`)
   if (Number.isInteger(value) && /^(19|20)\d\d(0[1-9]|1[012])[0-3]\d[0-2]\d([0-5]\d){1,2}$/.test(`${value}`))
     return compactMoment(`${value}`)

@@ -1,4 +1,5 @@
 // Describes a table that no model describes, and so gives the columns of a new model.
+import {arePlainPair} from '../../../model/labels.js'
 import {
   type Column,
   type ColumnKind,
@@ -163,7 +164,10 @@ export function inferTable(sample: TableSample, options: ReadOptions, remarks: R
   })
   if (label) {
     const isText = learnsClasses && label.isDeclaredText
-    const reading = {literal: options.noDefaultMissing || isText, asWritten: labelsAsWritten || isText}
+    const reading = {
+      literal: options.noDefaultMissing || isText,
+      asWritten: labelsAsWritten || (isText && !arePlainPair(label.texts)),
+    }
     roles.splice(found.index, 0, {name: label.name, kind: 'label', id: 0, ...reading, origins: {kind: found.origin}})
   }
 
