@@ -11,6 +11,18 @@ export type Notation = (typeof NOTATIONS)[number]
 export const DATE_ORDERS = ['dmy', 'mdy', 'ymd'] as const
 export type DateOrder = (typeof DATE_ORDERS)[number]
 
+/** What a date is if it is written as a number: its digits, as 20240131; a part of a day; a spreadsheet's day; or Unix time. */
+export const DATE_UNITS = ['digits', 'clock', 'days', 's', 'ms', 'us', 'ns'] as const
+export type DateUnit = (typeof DATE_UNITS)[number]
+
+/** How the dates of a column are written. */
+export interface DateFormat {
+  /** Without one, a date whose day and month cannot be told apart is a fault. */
+  dateOrder?: DateOrder
+  /** Without one, each number is read by its size. */
+  dateUnit?: DateUnit
+}
+
 /** The version of the spellings that new models hash. docs/model-formats.md says how those without one differ. */
 export const SPELLING = 2
 
@@ -21,14 +33,12 @@ export interface NumberStyle {
   unit?: string
 }
 
-export interface Column extends NumberStyle {
+export interface Column extends NumberStyle, DateFormat {
   /** In a table without a header, its number from 1. */
   name: string
   kind: ColumnKind
   /** The length of its cells, if they are lists of numbers. */
   size?: number
-  /** That of its dates, if the training rows needed one. */
-  dateOrder?: DateOrder
   /** If the training rows had the likes of NA in it: whether those were values, or missing. That then holds in every format. */
   literal?: boolean
 }

@@ -84,9 +84,9 @@ describe('dates', () => {
       '2024-01-31 12:00 IST',
     ]
     for (const text of texts) assert.ok(isDateOrTime(text), text)
-    for (const text of [...texts, '20240231', '42', '-999', 'soon', '']) {
+    for (const text of [...texts, '20240231', '050131', '42', '-999', 'soon', '']) {
       assert.deepEqual(possibleOrders(text), [], text)
-      assert.equal(readDate(text, 'dmy'), NaN, text)
+      assert.equal(readDate(text, {dateOrder: 'dmy'}), NaN, text)
     }
   })
 
@@ -98,10 +98,10 @@ describe('dates', () => {
 
   it('needs an order only where the orders disagree', () => {
     assert.equal(readDate('01/02/03'), NaN)
-    assert.equal(readDate('01/02/03', 'dmy'), seconds('2003-02-01'))
-    assert.equal(readDate('01/02/03', 'mdy'), seconds('2003-01-02'))
-    assert.equal(readDate('01/02/03', 'ymd'), seconds('2001-02-03'))
-    assert.equal(readDate('13/02/2003', 'mdy'), NaN)
-    assert.equal(readDate('2003-02-01', 'mdy'), seconds('2003-02-01'))
+    assert.equal(readDate('01/02/03', {dateOrder: 'dmy'}), seconds('2003-02-01'))
+    assert.equal(readDate('01/02/03', {dateOrder: 'mdy'}), seconds('2003-01-02'))
+    assert.equal(readDate('01/02/03', {dateOrder: 'ymd'}), seconds('2001-02-03'))
+    assert.equal(readDate('13/02/2003', {dateOrder: 'mdy'}), NaN)
+    assert.equal(readDate('2003-02-01', {dateOrder: 'mdy'}), seconds('2003-02-01'))
   })
 })

@@ -1,10 +1,11 @@
 import assert from 'node:assert/strict'
 import {ColumnSample} from '../../dist/format/data/tables/column.js'
+import {findDateUnit, ordersOfDates} from '../../dist/format/data/tables/date-format.js'
 import {findDialect, wordFor} from '../../dist/format/data/tables/dialect.js'
 import {findHeader} from '../../dist/format/data/tables/header.js'
 import {doubtNumbers, findKind} from '../../dist/format/data/tables/kinds.js'
 import {givenLabel, guessLabel} from '../../dist/format/data/tables/label-column.js'
-import {findNotations, ordersOfDates} from '../../dist/format/data/tables/notation.js'
+import {findNotations} from '../../dist/format/data/tables/notation.js'
 import {recordsOf} from '../../dist/format/data/tables/records.js'
 
 /** A sample with these columns, each a list of cells. */
@@ -120,10 +121,25 @@ describe('the phases that describe a table', () => {
       [['01/02/2024'], 'dmy,mdy'],
       [['01/02/2024', '13/02/2024'], 'dmy'],
       [['01/02/2024', 'soon', '02/13/2024'], 'mdy'],
-      [['25/12/24'], 'dmy'],
+      [['25/12/24'], 'dmy,ymd'],
       [['99/12/24'], 'ymd'],
     ])
-      it(`${texts.join(' and ')} may be ${orders}`, () => assert.equal(ordersOfDates({texts}).join(), orders))
+      it(`${texts.join(' and ')} may be ${orders}`, () => assert.equal(ordersOfDates(texts).join(), orders))
+
+    for (const [texts, trained, unit, warns = false] of [
+      [['2024-01-31'], undefined, undefined],
+      [['2024-01-31'], 'ms', 'ms'],
+      [['20240131', '19991231'], undefined, 'digits'],
+      [['45322', '1999', '30000'], undefined, 'days'],
+      [['0', '2678400000', '199901010000', '631152000000', '-315619200000'], undefined, 'ms'],
+      [['2678400000'], 'ms', 'ms', true],
+      [['1706659200000'], 's', 'ms'],
+      [['1706659200', '1706659201', '1706659202', '1706659203', '1706659204'], 'ms', 's'],
+    ])
+      it(`${texts.join(' and ')} have the unit ${unit}${trained ? ` for a model of ${trained}` : ''}`, () => {
+        const {dateUnit, warning} = findDateUnit(texts, {dateUnit: trained})
+        assert.deepEqual([dateUnit, warning !== undefined], [unit, warns])
+      })
   })
 
   describe('kinds', () => {

@@ -122,6 +122,60 @@ describe('the values of a table', () => {
       )
     })
 
+    it('have one unit as numbers, also near 1970, where their size suggests another', async () => {
+      const days = [
+        '1950-03-01',
+        '1969-11-01',
+        '1970-01-01',
+        '1970-01-02',
+        '1970-02-01',
+        '1976-01-15',
+        '1984-07-09',
+        '1999-12-31',
+      ]
+      const born = (write) => lines(['label,at', ...days.map((day, k) => `${k % 2},${write(day)}`)])
+      await trainOn(born(String), options)
+      const expected = await scores(born(String))
+      for (const ticks of [1e-3, 1e6, 1e3, 1]) {
+        const text = born((day) => Math.round(Date.parse(day) * ticks))
+        await trainOn(text, options)
+        assert.deepEqual([await scores(text), await scores(born(String))], [expected, expected])
+      }
+      const alone = await predictOn(`at\n${Date.parse(days[4])}\n`, {scores: true})
+      assert.deepEqual([...alone.predictions], [expected[4]])
+      assert.match(alone.warnings, /"2678400000", which is read as in training, and so is 1970-02-01/)
+      assert.equal((await loadModel(path('model'))).scores({at: Date.parse(days[4])}), expected[4])
+    })
+
+    it('refuse a 0 among the likes of 20240131', () =>
+      assert.rejects(trainOn('label,at\n1,20240131\n0,0\n0,20240201\n', options), /line 3: .*expected a date.*--missing=0/))
+
+    it('warn that a year of two digits is taken to come last', async () => {
+      const text = 'label,at\n1,24/01/25\n0,23/02/11\n'
+      assert.match(
+        (await trainOn(text, options)).warnings,
+        /"24\/01\/25", whose year .* last; --date-order dmy or --date-order ymd/,
+      )
+      assert.equal((await trainOn(text, {...options, dateOrder: 'ymd'})).warnings, '')
+      assert.deepEqual(await scores('at\n24/01/25\n'), await scores('at\n2024-01-25\n'))
+    })
+
+    it('have the order that ARFF declares, whatever the model was trained with', async () => {
+      const arff = (pattern, cells) =>
+        `@relation r\n@attribute at date "${pattern}"\n@attribute label {0,1}\n@data\n${lines(cells.map((cell, k) => `'${cell}',${k}`))}`
+      const files = [
+        arff('dd/MM/yyyy', ['01/02/2024', '03/04/2024']),
+        arff("MM-dd-yyyy'T'HH:mm", ['02-01-2024T00:00', '04-03-2024T00:00']),
+        arff('yy/MM/dd', ['24/02/01', '24/04/03']),
+      ]
+      for (const trained of files) {
+        assert.equal((await trainOn(trained, options)).warnings, '')
+        const expected = await scores('at\n2024-02-01\n2024-04-03\n')
+        for (const text of files) assert.deepEqual(await scores(text), expected)
+      }
+      await assert.rejects(trainOn(files[0] + files[1], options), /line 8: .*another order than the first part/)
+    })
+
     it('are the same in every time zone and locale', () => {
       const data = write(
         'data',

@@ -50,7 +50,7 @@ export class ColumnFigures {
     private readonly role: Role,
     private readonly missingWords?: MissingWords,
   ) {
-    if (role.kind === 'date') this.read = (text) => readDate(text, role.dateOrder)
+    if (role.kind === 'date') this.read = (text) => readDate(text, role)
     else if (role.kind === 'numeric' || role.kind === 'weight') this.read = (text) => readNumber(text, role.number)
   }
 

@@ -3,6 +3,7 @@ import {
   type Column,
   COLUMN_KINDS,
   DATE_ORDERS,
+  DATE_UNITS,
   SPELLING,
   FeatureIds,
   LONGEST_NGRAM,
@@ -59,6 +60,7 @@ const COLUMN_TESTS: Record<keyof Column, Test> = {
   kind: oneOf(COLUMN_KINDS),
   size: optional(isCount),
   dateOrder: optional(oneOf(DATE_ORDERS)),
+  dateUnit: optional(oneOf(DATE_UNITS)),
   literal: optional(isFlag),
   ...STYLE_TESTS,
 }

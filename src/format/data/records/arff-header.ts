@@ -1,4 +1,5 @@
 // The header of an ARFF file. Parts, and files that were joined, each have their own.
+import {DATE_ORDERS, type DateOrder} from '../../../model/pipeline.js'
 import {quote} from '../../../util/quote.js'
 import type {Attribute} from '../tables/types.js'
 import {LineError} from '../tokens.js'
@@ -34,6 +35,13 @@ export interface Declaration extends Attribute {
   weight: number
   /** Whether each value is a table, whose attributes follow up to @end. It counts as a string, which can be copied. */
   relational?: boolean
+}
+
+/** The order that a date's pattern gives, such as dd/MM/yyyy. A month's name, or a whole year in front, needs none. */
+export function dateOrderOf({pattern = ''}: Declaration): DateOrder | undefined {
+  const fields = pattern.replaceAll(/'[^']*'/g, '').match(/y+|M+|d+/g) ?? []
+  if (fields[0] === 'yyyy' || fields.some((field) => field.startsWith('MMM'))) return undefined
+  return DATE_ORDERS.find((order) => order === fields.map((field) => field[0].toLowerCase()).join(''))
 }
 
 function weightIn([open, weight, close]: Token[], line: string): number {

@@ -5,10 +5,10 @@ import {quote} from '../../../util/quote.js'
 import type {InputSample} from '../format.js'
 import {describeTable} from '../tables/describe.js'
 import {schemaOf} from '../tables/schema.js'
-import type {Remarks} from '../tables/types.js'
+import type {Remarks, Role} from '../tables/types.js'
 import {LineError} from '../tokens.js'
 import type {Layout, ReadOptions} from '../types.js'
-import {type Declaration, findHeader, HeaderReader, keywordOf, MOST_HEADER_BYTES} from './arff-header.js'
+import {dateOrderOf, type Declaration, findHeader, HeaderReader, keywordOf, MOST_HEADER_BYTES} from './arff-header.js'
 import {cutOutsideHeaders} from './arff-pieces.js'
 import {RowParser} from './arff-rows.js'
 import {earlierSpelling, isBlank} from './arff-tokens.js'
@@ -60,9 +60,11 @@ function remarksOn(attributes: Declaration[], input: string, {training}: ReadOpt
 }
 
 /** A later header must declare the first one's attributes. Its rows are copied under the first, which must then cover them. */
-function checkAgainstFirst(own: Declaration, first: Declaration | undefined, line: string, {copying}: Layout): void {
+function checkAgainstFirst(own: Declaration, first: Declaration | undefined, line: string, {copying}: Layout, role?: Role): void {
   if (own.name !== first?.name || own.type !== first.type)
     throw new LineError(`${quote(line)} is not the attribute that the first part has here`)
+  if (role?.kind === 'date' && dateOrderOf(own) !== dateOrderOf(first))
+    throw new LineError(`${quote(line)} has day and month in another order than the first part; give all parts the same pattern`)
   const known = new Set(first.values)
   if (copying && (own.pattern !== first.pattern || own.values?.some((value) => !known.has(value))))
     throw new LineError(`${quote(line)} allows values that the first part's header does not; give all parts the same header`)
@@ -91,8 +93,9 @@ export const syntax: RecordSyntax = {
       return row.cells
     })
     const [names, declared] = [attributes.map(({name}) => name), attributes.map(({type}) => type)]
+    const dateOrders = attributes.map(dateOrderOf)
     const described = describeTable(
-      {...facts, names, declared, width: names.length, rows, label: names.length - 1, sparse, ownNull: true},
+      {...facts, names, declared, dateOrders, width: names.length, rows, label: names.length - 1, sparse, ownNull: true},
       options,
       remarksOn(attributes, sample.name, options),
     )
@@ -101,7 +104,7 @@ export const syntax: RecordSyntax = {
 
   createParser(layout, encoder, context) {
     const attributes = layout.attributes as Declaration[]
-    const {schema} = layout.table!
+    const {schema, roles} = layout.table!
     const parser = new RowParser(attributes, !layout.copying)
     const spelled = spellingOf(schema)
     let header: HeaderReader | undefined
@@ -114,7 +117,7 @@ export const syntax: RecordSyntax = {
     function readHeaderLine(line: string, at: number, own: HeaderReader): 'header' | 'skipped' {
       const attribute = own.read(spelled(line))
       const first = attributes.at(own.attributes.length - 1)
-      if (attribute) checkAgainstFirst(attribute, first, line, layout)
+      if (attribute) checkAgainstFirst(attribute, first, line, layout, roles[own.attributes.length - 1])
       if (attribute && attribute.values?.[0] !== first!.values?.[0])
         reordered = {name: attribute.name, path: encoder.placeOf(at).path}
       if (linesKnown === 0 && own.attributes.length < attributes.length)

@@ -39,7 +39,7 @@ export function notNumber(role: Role, text: string, layout: Layout): LineError {
 }
 
 export function notDate(role: Role, text: string, layout: Layout): LineError {
-  const flags = possibleOrders(text)
+  const flags = possibleOrders(text, role.dateUnit)
     .map((order) => `--date-order ${order}`)
     .join(' or ')
   if (!flags)

@@ -1,6 +1,6 @@
 // Dates and times, as tables write them. Nothing here depends on the machine's time zone or locale.
 import {isNumericLabel} from '../../../model/labels.js'
-import {DATE_ORDERS, type DateOrder} from '../../../model/pipeline.js'
+import {DATE_ORDERS, type DateFormat, type DateOrder, type DateUnit} from '../../../model/pipeline.js'
 
 /** In English, German, French, Spanish, Italian, Portuguese and Dutch. A name is whole or abbreviated: "Market 1" is no date. */
 const MONTHS = [
@@ -121,41 +121,55 @@ function momentOf({date, clock, half, zone, region, year}: Parts, order: DateOrd
 /** A spreadsheet counts days from 30 December 1899. */
 const SERIAL_DAY_OF_1970 = 25_569
 
-/** The moment that a number spells, going by its size; or NaN. */
-function momentOfNumber(value: number): number {
-  if (Number.isInteger(value) && /^([12]\d{3}|(1[89]|2[01])(\d{4}|\d{6}))$/.test(`${value}`)) return compactMoment(`${value}`)
-  if (Number.isInteger(value) && /^(19|20)\d\d(0[1-9]|1[012])[0-3]\d[0-2]\d([0-5]\d){1,2}$/.test(`${value}`))
-    return compactMoment(`${value}`)
-  const ofDays = (days: number) => Math.round(days * DAY_SECONDS * 1000) / 1000
-  if (value >= 0 && value < 1) return ofDays(value)
-  if (value >= 3000 && value < 1e5) return ofDays(value - SERIAL_DAY_OF_1970)
-  // Unix time in seconds, milliseconds, microseconds or nanoseconds.
+const TICKS = {s: 1, ms: 1e3, us: 1e6, ns: 1e9}
+/** Unix time is read up to the year 2286, where seconds have as many digits as the milliseconds of 1970. */
+const LAST_SECOND = 1e10
+const DIGITS = /^([12]\d{3}|(1[89]|2[01])(\d{4}|\d{6})|(19|20)\d\d(0[1-9]|1[012])[0-3]\d[0-2]\d([0-5]\d){1,2})$/
+
+/** The unit that the size of a number suggests. */
+export function unitOfNumber(value: number): DateUnit | undefined {
+  if (DIGITS.test(String(value))) return 'digits'
+  if (value >= 0 && value < 1) return 'clock'
+  if (value >= 3000 && value < 1e5) return 'days'
   const size = Math.abs(value)
-  return size < 1e8 ? NaN : value / (size < 1e10 ? 1 : size < 1e13 ? 1e3 : size < 1e16 ? 1e6 : size < 1e19 ? 1e9 : NaN)
+  return size < 1e8 ? undefined : (['s', 'ms', 'us', 'ns'] as const).find((unit) => size / TICKS[unit] < LAST_SECOND)
+}
+
+const secondsOfDays = (days: number) => Math.round(days * DAY_SECONDS * 1000) / 1000
+
+/** The moment that a number spells, or NaN. */
+function momentOfNumber(text: string, unit = unitOfNumber(Number(text))): number {
+  const value = Number(text)
+  // 050131 is no count of days.
+  if (!unit || /^0\d/.test(text)) return NaN
+  if (unit === 'digits') return DIGITS.test(String(value)) ? compactMoment(String(value)) : NaN
+  if (unit === 'clock') return value >= 0 && value < 1 ? secondsOfDays(value) : NaN
+  if (unit === 'days') return value >= 1 && value < 1e5 ? secondsOfDays(value - SERIAL_DAY_OF_1970) : NaN
+  return Math.abs(value / TICKS[unit]) < LAST_SECOND ? value / TICKS[unit] : NaN
 }
 
 const ISO = /^(\d{4})-(\d\d)-(\d\d)(?:[T ](\d\d):(\d\d):(\d\d(?:\.\d+)?)Z?)?$/
 
 /** What a cell means under each of these orders: seconds since 1970, or since midnight for a time alone, or NaN. */
-function readings(text: string, orders: readonly DateOrder[]): number[] {
+function readings(text: string, orders: readonly DateOrder[], unit?: DateUnit): number[] {
   const iso = ISO.exec(text)
   if (iso) {
     const moment = startOfDay(+iso[1], +iso[2], +iso[3]) + (iso[4] ? timeOfDay(+iso[4], +iso[5], +iso[6]) : 0)
     return orders.map(() => moment)
   }
-  if (isNumericLabel(text)) return orders.map(() => momentOfNumber(Number(text)))
+  if (isNumericLabel(text)) return orders.map(() => momentOfNumber(text, unit))
   const parts = partsOf(text)
   return orders.map((order) => (parts ? momentOf(parts, order) : NaN))
 }
 
 /** The orders under which a cell is a real date: all if it needs none, and none if it is no date. */
-export function possibleOrders(text: string): DateOrder[] {
-  const moments = readings(text, DATE_ORDERS)
+export function possibleOrders(text: string, unit?: DateUnit): DateOrder[] {
+  const moments = readings(text, DATE_ORDERS, unit)
   return DATE_ORDERS.filter((_, k) => !Number.isNaN(moments[k]))
 }
 
 /** The seconds since 1970 of a cell, in UTC unless it names a zone. It is NaN for no date, and for one that needs an order and has none. */
-export function readDate(text: string, order?: DateOrder): number {
-  const moments = readings(text, order ? [order] : DATE_ORDERS).filter((moment) => !Number.isNaN(moment))
+export function readDate(text: string, {dateOrder, dateUnit}: DateFormat = {}): number {
+  const moments = readings(text, dateOrder ? [dateOrder] : DATE_ORDERS, dateUnit).filter((moment) => !Number.isNaN(moment))
   return moments.length > 0 && moments.every((moment) => moment === moments[0]) ? moments[0] : NaN
 }

@@ -174,8 +174,8 @@ export function inferTable(sample: TableSample, options: ReadOptions, remarks: R
   const styles = setNotations(roles, label ? columns.with(found.index, label) : columns, options, remarks)
   const recorded = areImplied([...styles.values()], sample) ? undefined : styles
   features.forEach(({index}, k) => {
-    const {dateOrder} = roles[index]
-    Object.assign(schema.columns[k], recorded?.get(index), dateOrder && {dateOrder})
+    const {dateOrder, dateUnit} = roles[index]
+    Object.assign(schema.columns[k], recorded?.get(index), dateOrder && {dateOrder}, dateUnit && {dateUnit})
   })
   if (recorded?.has(found.index)) schema.target = recorded.get(found.index)
   const identifiers = features.filter((_, k) => findings[k].identifier).map(({name}) => name)

@@ -1,10 +1,9 @@
-// The phase that says how the numbers and dates of each column are written. A model records this, since a few new rows may
+// The phase that says how the numbers of each column are written. A model records this, since a few new rows may
 // not show it: 200.000 is two hundred, or two hundred thousand.
-import {DATE_ORDERS, type DateOrder, type Notation, type NumberStyle} from '../../../model/pipeline.js'
+import type {Notation, NumberStyle} from '../../../model/pipeline.js'
 import {quote} from '../../../util/quote.js'
 import type {DataOptions} from '../types.js'
 import type {ColumnSample} from './column.js'
-import {possibleOrders} from './dates.js'
 import {hasDecimalPoint, isCurrency, isNumber, isUnitSign, numberIn, readNumber} from './numbers.js'
 import type {NumberFormat, Origin, Remark} from './types.js'
 
@@ -161,15 +160,4 @@ export function findNotations(columns: NumberColumn[], {decimal}: Pick<DataOptio
       remarks: [ofUnit, ofMarks],
     }
   })
-}
-
-/** The orders that are left when each date has dropped those that it contradicts. The reader reports a date that fits none of them. */
-export function ordersOfDates({texts}: Pick<ColumnSample, 'texts'>): DateOrder[] {
-  let orders: DateOrder[] = [...DATE_ORDERS]
-  for (const text of new Set(texts)) {
-    const left = possibleOrders(text).filter((order) => orders.includes(order))
-    if (left.length > 0) orders = left
-  }
-  // 25/12/24 could be in 2025, but hardly anyone puts a year of two digits first.
-  return orders.length === 2 && orders.includes('ymd') ? orders.filter((order) => order !== 'ymd') : orders
 }

@@ -4,9 +4,10 @@ import {UsageError} from '../../../util/errors.js'
 import {quote} from '../../../util/quote.js'
 import type {Layout, ReadOptions} from '../types.js'
 import {ColumnSample, tell} from './column.js'
+import {findDateOrder, findDateUnit} from './date-format.js'
 import {columnsListed, findColumn} from './label-column.js'
 import {MissingWords} from './missing-words.js'
-import {findNotations, ordersOfDates} from './notation.js'
+import {findNotations} from './notation.js'
 import type {Remarks, Role, TableSample} from './types.js'
 
 /** What inferring a table and binding it to a model both give. */
@@ -74,9 +75,9 @@ export function givenKinds(sample: TableSample, options: ReadOptions, label: num
 
 /** How a column of a model is read from a format that has a null of its own, or not. */
 export function roleOfColumn(schema: Schema, place: number, id: number, ownNull = false): Role {
-  const {name, kind, size, dateOrder, literal = ownNull} = schema.columns[place]
+  const {name, kind, size, dateOrder, dateUnit, literal = ownNull} = schema.columns[place]
   const isLiteral = schema.noDefaultMissing || (isHashed({kind}) && schema.spelling !== undefined && literal)
-  return {name, kind, id, size, dateOrder, literal: isLiteral}
+  return {name, kind, id, size, dateOrder, dateUnit, literal: isLiteral}
 }
 
 /** The roles of a model's own columns, for cells that come one row at a time. */
@@ -87,11 +88,13 @@ export function rolesOfModel(schema: Schema): Role[] {
   })
 }
 
-function setDateOrder(role: Role, column: ColumnSample, {dateOrder}: ReadOptions): void {
-  const orders = dateOrder || role.dateOrder ? [] : ordersOfDates(column)
-  const origin = dateOrder ? 'given' : role.dateOrder ? 'model' : 'guessed'
-  role.dateOrder = dateOrder ?? role.dateOrder ?? (orders.length === 1 ? orders[0] : undefined)
-  if (role.dateOrder) role.origins!.dateOrder = origin
+/** The role comes with the model's format, if there is a model. */
+function setDateFormat(role: Role, column: ColumnSample, options: ReadOptions, remarks: Remarks): void {
+  const {dateOrder, origin, ...ofOrder} = findDateOrder(column, options.dateOrder, role.dateOrder)
+  const {dateUnit, ...ofUnit} = findDateUnit(column.texts, role)
+  Object.assign(role, {dateOrder, dateUnit})
+  for (const remark of [ofOrder, ofUnit]) tell(column, remark, remarks)
+  if (dateOrder) role.origins!.dateOrder = origin
   else if (column.texts.some((text) => /^\d\d?[-/.] ?\d\d?[-/.]/.test(text)) || column.texts.length === 0) role.unsettled = 'now'
 }
 
@@ -107,8 +110,11 @@ export function setNotations(
   trainedOf?: (index: number) => NumberStyle,
 ): Map<number, NumberStyle> {
   const dates = columns.filter(({index}) => roles[index].kind === 'date')
-  if (options.dateOrder && dates.length === 0) throw new UsageError('--date-order needs a column of dates; name one with --date')
-  for (const column of dates) setDateOrder(roles[column.index], column, options)
+  if (options.dateOrder && dates.length === 0)
+    throw new UsageError(
+      `--date-order needs a column of dates${trainedOf || !options.training ? ', and the model has none' : '; name one with --date'}`,
+    )
+  for (const column of dates) setDateFormat(roles[column.index], column, options, remarks)
 
   const numeric = columns.filter(
     ({index}) => ['numeric', 'weight', 'label'].includes(roles[index].kind) && !roles[index].asWritten,

@@ -215,7 +215,7 @@ export class RowEncoder {
   private dateIn(role: Role, cell: Cell): number {
     const text = textOf(cell)
     if (isMissingIn(role, text)) return this.missingNumber()
-    const seconds = readDate(text, role.dateOrder)
+    const seconds = readDate(text, role)
     if (Number.isNaN(seconds)) throw notDate(role, text, this.layout)
     return seconds
   }

@@ -1,4 +1,4 @@
-import type {ColumnKind, DateOrder, Notation, Schema} from '../../../model/pipeline.js'
+import type {ColumnKind, DateFormat, DateOrder, Notation, Schema} from '../../../model/pipeline.js'
 
 /** What a cell can hold: text, or in a typed format also a number, a boolean, a date, a list or a Spark vector. */
 export type Cell = unknown
@@ -20,7 +20,7 @@ export interface NumberFormat {
 export type Origin = 'given' | 'declared' | 'model' | 'guessed'
 
 /** What one column of an input is for, and how its cells are read. */
-export interface Role {
+export interface Role extends DateFormat {
   name: string
   kind: ColumnKind | 'label' | 'weight'
   /** The id of its first number, or its slot. */
@@ -29,8 +29,6 @@ export interface Role {
   size?: number
   /** Of a numeric column, a label or a weight. */
   number?: NumberFormat
-  /** Of a date. Without one, a date whose day and month cannot be told apart is a fault. */
-  dateOrder?: DateOrder
   /** Whether the likes of NA are values, so that only a null, an empty cell and the words of `--missing` are missing. */
   literal?: boolean
   /** Of a label: whether its classes are kept as they are written, so that 01 and 1 are two. */
@@ -105,6 +103,8 @@ export interface TableSample {
   share: number
   /** What the format declares of each column. */
   declared?: (Declared | undefined)[]
+  /** The order that it declares for the dates of each. */
+  dateOrders?: (DateOrder | undefined)[]
   /** Whether the format has a null of its own, so that text such as NA is a value. */
   ownNull?: boolean
   /** The sheet of a workbook. */
