@@ -39,8 +39,9 @@ export interface DescribeResult {
 }
 
 async function countRows(input: Input, observer: Observer): Promise<number> {
+  const layout = {...input.layout, training: false, labelsAs: 'ignored' as const}
   let rows = 0
-  for await (const {batch} of readBatches(input, 'describing', observer)) rows += batch.rows
+  for await (const {batch} of readBatches({...input, layout}, 'describing', observer)) rows += batch.rows
   return rows
 }
 
@@ -54,7 +55,7 @@ async function describeColumns(input: Input, observer: Observer): Promise<Pick<D
     rows += batch.length
     for (const row of batch) for (let k = 0; k < row.length; k++) figures[k].add(row[k])
   }
-  for (const warning of figures.flatMap((column) => column.warning(input.name) ?? [])) observer.onWarning?.(warning)
+  for (const warning of figures.flatMap((column) => column.warning(input.name, input.layout) ?? [])) observer.onWarning?.(warning)
   return {rows, columns: figures.map((column) => column.describe(rows))}
 }
 
@@ -69,8 +70,7 @@ export async function describe(options: DescribeOptions): Promise<DescribeResult
     const label = roles.find(({kind}) => kind === 'label')
     const originOf = (option: keyof DescribeOptions, otherwise: Origin = 'guessed') =>
       options[option] === undefined ? otherwise : 'given'
-    const countable = {...input, layout: {...layout, training: false, labelsAs: 'ignored' as const}}
-    const {rows, columns} = await describeColumns(countable, options)
+    const {rows, columns} = await describeColumns(input, options)
     return {
       format: layout.format,
       rows,

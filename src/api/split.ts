@@ -11,7 +11,7 @@ import {prepareFor} from '../io/file-systems.js'
 import {checkOutputs, type Output, writeOutputs} from '../io/output.js'
 import {canonicalLabel} from '../model/labels.js'
 import {yieldToEventLoop, type Observer} from '../util/observer.js'
-import {resolveSeed} from '../util/ranges.js'
+import {flagOf, resolveSeed} from '../util/ranges.js'
 import {independentSampler, type Sampler, stratifiedSampler} from './split/samplers.js'
 import {pathsAmong, type Row, type Rows} from './rows.js'
 import {withData} from './with-data.js'
@@ -121,6 +121,8 @@ export async function split(options: SplitOptions): Promise<SplitResult<unknown>
   const likeSpark = (options.sampler ?? 'seedrandom') !== 'seedrandom'
   if (stratify && likeSpark) throw new UsageError("--stratify does not go with Spark's samplers")
   if (options.partitions !== undefined && !likeSpark) throw new UsageError('--partitions needs --sampler spark2 or spark3')
+  const ofLabels = (['decimal', 'missing', 'noDefaultMissing'] as const).find((name) => options[name])
+  if (ofLabels && !stratify) throw new UsageError(`${flagOf(ofLabels)} needs --stratify, without which split reads no cells`)
   warnIdle(options, ['zeroBased'], 'on split, which copies the rows unchanged')
   await prepareFor(data, ...(outputs ?? []))
   if (!outputs) {

@@ -34,6 +34,16 @@ describe('what Parquet declares', () => {
     assert.equal(kindsOf(await fit(parquet('declared'), {numeric: ['customer']})).customer, 'numeric')
   })
 
+  it('takes a Categorical of floats for categories', async () => {
+    const columnData = [
+      {name: 'label', data: [0, 1, 0]},
+      {name: 'floor', data: [1, 2, null], type: 'DOUBLE'},
+    ]
+    const kvMetadata = [{key: 'pandas', value: JSON.stringify({columns: [{name: 'floor', pandas_type: 'categorical'}]})}]
+    const data = write('floors', Buffer.from(parquetWriteBuffer({columnData, kvMetadata})))
+    assert.deepEqual(kindsOf(await fit(data)), {floor: 'categorical'})
+  })
+
   it('spells a float as a category with the fewest digits', async () => {
     const rows = upTo(30).map((k) => ({label: Number(k % 3 === 1), dose: [0.1, 2.7, 1e-7][k % 3]}))
     await fit(write('doses.csv', csvOf(rows)), {categorical: ['dose']})
@@ -62,6 +72,13 @@ describe('what Parquet declares', () => {
       const expected = await rmseOn(seconds())
       await fit(FILES[3], {labelColumn: 'wait', loss: 'squared'})
       for (const data of FILES) assertClose(await rmseOn(data), expected, 1e-12, data)
+    })
+
+    it('marks the model, so that version 0.1.0 refuses it and does not score the ticks', async () => {
+      for (const options of [{}, {labelColumn: 'wait', loss: 'squared'}]) {
+        await fit(FILES[3], options)
+        assert.match(readFileSync(path('model'), 'latin1'), /"spelling":2/)
+      }
     })
 
     it('gives a model of version 0.1.0 the ticks that it was trained on, and says so', async () => {

@@ -123,6 +123,11 @@ describe('formats with a record on each line', () => {
       assert.deepEqual(await namesOf(), ['c=(missing)', 'c=?', 'c=a'])
     })
 
+    it('keeps a missing cell as it is written', async () => {
+      await trainOn('@relation r\n@attribute x real\n@attribute k {p,q}\n@data\n1,p\n?,q\n')
+      assert.match(succeed(['predict', path('data'), path('model'), '--keep', 'x']).stdout, /^x,prediction\n1,.\n\?,.\n$/)
+    })
+
     it('gives a saved model the values that it was trained with', async () => {
       const header = "@relation r\n@attribute p string\n@attribute c {light  blue,red,'a b'}\n@attribute k {p,q}\n@data\n"
       const rows = [String.raw`'C:\bin',light  blue,p`, String.raw`'C:\\var',red,q`, String.raw`'x\101','a b',q`]

@@ -3,7 +3,7 @@ import {spawnSync} from 'node:child_process'
 import {mkdirSync, readFileSync} from 'node:fs'
 import {gzipSync} from 'node:zlib'
 import {describe as describeData, loadModel, split, train} from 'halfspace'
-import {bin, json, succeed} from '../support/cli.js'
+import {bin, fail, json, succeed} from '../support/cli.js'
 import {kindsOf, tableScratch} from './support.js'
 
 const linesOf = (count, lineAt) => Array.from({length: count}, (_, k) => `${lineAt(k)}\n`).join('')
@@ -38,7 +38,7 @@ describe('flags that say what a table is', () => {
       const scores = await scoresOf(text, options)
       assert.equal(scores.length, 40)
       scores.forEach((score, k) => assert.ok(Math.abs(score - expected[k]) < 1e-6, `row ${k}`))
-      await split({data: path('data'), outputs: [path('a'), path('b')], weights: [1, 0], ...options})
+      await split({data: path('data'), outputs: [path('a'), path('b')], weights: [1, 0], stratify: true, ...options})
       assert.equal(readFileSync(path('a'), 'utf8'), text)
     })
   }
@@ -98,12 +98,22 @@ describe('flags that say what a table is', () => {
     [clean, {categorical: 'label', loss: 'squared'}, /cannot be both the target and --categorical/],
     [clean, {skipRows: 41}, /--skip-rows 41 leaves no rows/],
     [`Sales\nof May\n${clean}`, {skipRows: 1, header: 'yes'}, /"of May" cannot be the header of 3 columns; correct --skip-rows/],
+    ['```json\n{"label": 1, "a": 1}\n{"label": 0, "a": 2}\n{"label": 0, "a": 3}\n```\n', {}, /line 1: expected one JSON object/],
     ['label,a\n1,"x\n0,y\n', {}, /--quote none/],
     ['label,a\n1,"1,200"\n0,3\n', {}, /--decimal/],
     ['label,day\n1,01/02/2024\n0,02/03/2024\n', {date: 'day'}, /--date-order/],
   ])
     it(`refuses ${JSON.stringify(options)} on ${JSON.stringify(text.slice(0, 24))}`, () =>
       assert.rejects(trainOn(text, options), message))
+
+  it('refuses the flags that say nothing to split or to the model', async () => {
+    const parts = [write('data', clean), path('a'), path('b')]
+    for (const flag of ['--decimal=comma', '--missing=x', '--no-default-missing'])
+      assert.match(fail(2, ['split', ...parts, flag]), /needs --stratify/)
+    assert.match(fail(2, ['split', ...parts, '--stratify', '--date-order=dmy']), /--date-order/)
+    await trainOn(clean)
+    await assert.rejects(predictOn(clean, {dateOrder: 'dmy'}), /needs a column of dates, and the model has none/)
+  })
 
   describe('where the sample cannot settle a column', () => {
     const rare = (cells) => (k) => cells[[7001, 7002, 9003, 12_001].indexOf(k)]
@@ -223,6 +233,21 @@ describe('flags that say what a table is', () => {
       const {labelColumn, columns, warnings} = await observed(describeData, {data})
       assert.deepEqual([labelColumn, columns[1].max], [null, 6])
       assert.match(warnings, /cannot be the label[^]*"x" .* 1 cell .*--missing='#DIV\/0!'/)
+    })
+
+    it('gives the advice that train gives, and warns of rows without a label', async () => {
+      const data = write('data', 'label,at\n1,230101\n,230102\n0,230103\n')
+      const {warnings} = await observed(describeData, {data, date: 'at'})
+      assert.match(warnings, /"at" .* 3 cells .*expected a date or a time, found "230101"; --missing=230101 .*--categorical "at"/)
+      assert.match(warnings, /"label" .* 1 cell without a value/)
+    })
+
+    it('counts categories and tags as the model spells them, and states that there is no label', async () => {
+      const data = write('data', 'c,t\nTrue,a|b\ntrue,b;NA;b\n2.0,b\n')
+      const {columns, flags} = await describeData({data, categorical: 'c', tags: 't', labelColumn: 'none', header: 'yes'})
+      const counts = columns.map(({commonest}) => commonest.map(({value, rows}) => `${value}:${rows}`).join())
+      assert.deepEqual(counts, ['true:2,2:1', 'b:3,a:1'])
+      assert.match(flags.join(' '), /--label-column none/)
     })
 
     it('keeps control characters from the terminal', () =>

@@ -1,11 +1,16 @@
 // What `describe` says of one column, from the text of all its cells.
-import {isMissing} from '../../format/data/tables/cells.js'
-import {possibleOrders, readDate} from '../../format/data/tables/dates.js'
+import {whyNotDate, whyNotNumber} from '../../format/data/tables/cell-faults.js'
+import {isMissingIn, textOf} from '../../format/data/tables/cells.js'
+import {readDate} from '../../format/data/tables/dates.js'
+import {isMissingLabel} from '../../format/data/tables/label-cell.js'
 import type {MissingWords} from '../../format/data/tables/missing-words.js'
-import {notationFault, readNumber} from '../../format/data/tables/numbers.js'
+import {numberIn, readNumber} from '../../format/data/tables/numbers.js'
+import {spellingOf} from '../../format/data/tables/spelling.js'
+import {tagsIn} from '../../format/data/tables/tags.js'
 import type {Origin, Role} from '../../format/data/tables/types.js'
+import type {Layout} from '../../format/data/types.js'
 import type {DateOrder, Notation} from '../../model/pipeline.js'
-import {quote, shellWord} from '../../util/quote.js'
+import {quote} from '../../util/quote.js'
 
 export interface ColumnDescription {
   name: string
@@ -55,25 +60,26 @@ export class ColumnFigures {
   }
 
   add(text: string): void {
-    const {role} = this
-    const isClass = role.kind === 'label' && /^none$/i.test(text)
-    if (text === '' || (!role.literal && !isClass && isMissing(text)) || this.missingWords?.has(text, role.number)) this.missing++
-    else if (role.size !== undefined) return
+    if (this.isMissing(text)) this.missing++
+    else if (this.role.size !== undefined) return
     else if (this.read) this.addNumber(this.read(text), text)
-    else this.count(text.length > LONGEST_VALUE ? `${text.slice(0, LONGEST_VALUE)}…` : text)
+    else if (this.role.kind !== 'tags') this.count(this.role.kind === 'categorical' ? spellingOf(text) : text)
+    else {
+      const tags = tagsIn(text).map(textOf)
+      for (const tag of new Set(tags.filter((item) => !this.isMissing(item)).map(spellingOf))) this.count(tag)
+    }
   }
 
   /** What to say of the cells that would stop `train`. */
-  warning(input: string): string | undefined {
-    if (!this.misfits) return undefined
-    const {count, example} = this.misfits
-    const {name, kind, number} = this.role
-    const cells = `${count} cell${count === 1 ? '' : 's'} that cannot be read as ${kind === 'date' ? 'dates' : 'numbers'}`
-    const advice =
-      kind === 'date' && possibleOrders(example).length > 0
-        ? '--date-order says which number is the day'
-        : (notationFault(example, number) ?? `--missing=${shellWord(example)} reads it as missing`)
-    return `column ${quote(name)} of ${input} has ${cells}, such as ${quote(example)}; ${advice}`
+  warning(input: string, layout: Layout): string | undefined {
+    const {role, misfits, missing} = this
+    const has = (count: number) => `column ${quote(role.name)} of ${input} has ${count} cell${count === 1 ? '' : 's'}`
+    if (misfits) {
+      const why = (role.kind === 'date' ? whyNotDate : whyNotNumber)(role, misfits.example, layout)
+      return `${has(misfits.count)} that cannot be read: ${why}`
+    }
+    if (missing > 0 && (role.kind === 'label' || role.kind === 'weight'))
+      return `${has(missing)} without a value, and training needs a ${role.kind} in every row`
   }
 
   describe(rows: number): ColumnDescription {
@@ -99,13 +105,21 @@ export class ColumnFigures {
     }
   }
 
+  private isMissing(text: string): boolean {
+    const {role} = this
+    if (role.kind !== 'label') return isMissingIn(role, text) || Boolean(this.missingWords?.has(text, role.number))
+    const isListed = this.missingWords?.has(text, role.number) && ![-1, 0, 1].includes(numberIn(text))
+    return isListed || (role.literal ? text === '' : isMissingLabel(text))
+  }
+
   private addNumber(value: number, text: string): void {
     if (!Number.isFinite(value)) return void (this.misfits ??= {count: 0, example: text}).count++
     if (value < this.min) this.min = value
     if (value > this.max) this.max = value
   }
 
-  private count(value: string): void {
+  private count(text: string): void {
+    const value = text.length > LONGEST_VALUE ? `${text.slice(0, LONGEST_VALUE)}…` : text
     const count = this.counts.get(value)
     if (count !== undefined) this.counts.set(value, count + 1)
     // A copy, since a part of a long string would keep all of it in memory.

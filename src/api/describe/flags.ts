@@ -16,7 +16,7 @@ function agreed<Value>(values: (Value | undefined)[]): Value | undefined {
   return distinct.size === 1 ? [...distinct][0] : undefined
 }
 
-function columnFlags({roles, named}: TableLayout, {categorical}: Layout): Record<string, string | undefined> {
+function columnFlags({roles, named}: TableLayout, {categorical, labelColumn}: Layout): Record<string, string | undefined> {
   const names = roles.map(({name}) => name)
   // A list takes a name with a comma for two, so that goes by its number.
   const isPlain = (name: string) => named && /^[^-,\s]([^,]*[^,\s])?$/.test(name) && name !== 'none'
@@ -28,7 +28,7 @@ function columnFlags({roles, named}: TableLayout, {categorical}: Layout): Record
     return [option, kind === 'numeric' && list.length > MOST_NUMERIC ? undefined : list.join() || undefined] as const
   })
   return {
-    labelColumn: listOf(({kind}) => kind === 'label').at(0),
+    labelColumn: listOf(({kind}) => kind === 'label').at(0) ?? labelColumn,
     weightColumn: listOf(({kind}) => kind === 'weight').at(0),
     ...Object.fromEntries(kinds),
   }

@@ -4,6 +4,9 @@ import {ranges} from '../../util/ranges.js'
 import {data} from './arguments.js'
 import {dataOptions} from './data.js'
 
+/** No cell but the label's is read, so none is a date. */
+const {dateOrder: _, ...readingOptions} = dataOptions
+
 export const splitOptions = {
   /** A path, or rows in memory. */
   data,
@@ -19,5 +22,5 @@ export const splitOptions = {
   stratify: boolean({help: 'Give each part its share of every class.'}),
   sampler: choice(['seedrandom', 'spark2', 'spark3'], {help: "spark2 and spark3 pick the same rows as Spark's randomSplit."}),
   partitions: number({range: ranges.whole(1), help: "Spark's minPartitions. Default: 2."}),
-  ...dataOptions,
+  ...readingOptions,
 }

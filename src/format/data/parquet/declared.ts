@@ -23,10 +23,10 @@ export function kindOfType(column: Field): Declared | undefined {
   return isFlat(column) && !element.type?.includes('BYTE_ARRAY') ? 'numeric' : undefined
 }
 
-/** Strings or whole numbers. */
+/** Strings or numbers. pandas makes floats of whole numbers that have gaps. */
 const mayBeCategories = (column: Field) =>
   isFlat(column) &&
-  /^(BYTE_ARRAY|INT32|INT64)$/.test(column.element.type!) &&
+  /^(BYTE_ARRAY|INT32|INT64|FLOAT|DOUBLE)$/.test(column.element.type!) &&
   /^(STRING|ENUM|U?INT.*|)$/.test(annotationOf(column.element) ?? '')
 
 /** With `onlyNumbers`, the rows are for a model that takes nothing else, whatever the writer says of their categories. */

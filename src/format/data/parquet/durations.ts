@@ -1,6 +1,6 @@
 // Parquet stores a duration as a count of ticks. It is read as seconds, and a new model records that as its column's unit.
 // A model without that record or `spelling` may be of version 0.1.0, which was trained on the ticks, so it still gets those.
-import {FeatureIds, type Schema} from '../../../model/pipeline.js'
+import {FeatureIds, type Schema, SPELLING} from '../../../model/pipeline.js'
 import {quote} from '../../../util/quote.js'
 import type {Remarks, Role, TableLayout} from '../tables/types.js'
 import type {ReadOptions} from '../types.js'
@@ -14,11 +14,13 @@ function columnOf(schema: Schema, {kind, id}: Role) {
   return schema.columns.find((column, k) => column.kind === kind && ids[k] === id)
 }
 
-/** Adds the unit to the schema of a new model. */
+/** Adds the unit to the schema of a new model. Version 0.1.0 would give such a model the ticks, but refuses one with `spelling`. */
 export function recordSeconds({durations}: ParquetFile, {roles, schema}: TableLayout, {labelsAs}: ReadOptions): void {
   for (const role of roles.filter((_, place) => durations[place] !== undefined)) {
     if (role.kind === 'numeric') columnOf(schema, role)!.unit = SECONDS
-    if (role.kind === 'label' && labelsAs === 'targets') schema.target = {unit: SECONDS}
+    else if (role.kind === 'label' && labelsAs === 'targets') schema.target = {unit: SECONDS}
+    else continue
+    schema.spelling = SPELLING
   }
 }
 

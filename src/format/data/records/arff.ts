@@ -107,6 +107,7 @@ export const syntax: RecordSyntax = {
     const {schema, roles} = layout.table!
     const parser = new RowParser(attributes, !layout.copying)
     const spelled = spellingOf(schema)
+    if (layout.keep) encoder.keptNull = '?'
     let header: HeaderReader | undefined
     let headers = 0
     /** The lines to come that have been looked at: those of `header`, or else rows. */

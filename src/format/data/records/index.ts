@@ -1,4 +1,5 @@
 // JSON Lines, ARFF, fastText's and Vowpal Wabbit's text: how each is recognised. Its code is loaded only when it is met.
+import {isOneText} from '../../../model/pipeline.js'
 import type {Format, Sample} from '../format.js'
 import {PIECE_BYTES} from '../text/line-pieces.js'
 import type {ReadOptions} from '../types.js'
@@ -27,8 +28,11 @@ function isBareText(sample: Sample, {pipeline, header, delimiter}: ReadOptions):
   return !first.split(/[,;\t]/).some((cell) => /^\W*text\W*$/i.test(cell))
 }
 
+/** Objects below a first line of something else, such as a code fence, are JSON Lines with a fault in that line. */
 export const jsonLines = recordFormat(
-  (sample) => /^\s*\{\s*("|\}\s*$)/.test(sample.lines().at(0) ?? ''),
+  (sample, {header, delimiter, pipeline}) =>
+    /^\s*\{\s*("|\}\s*$)/.test(sample.lines().at(0) ?? '') ||
+    ((header ?? delimiter) === undefined && !isOneText(pipeline) && mostLines(sample, /^\{\s*"[^"]*"\s*:.*\}$/)),
   () => import('./json-lines.js'),
 )
 

@@ -7,11 +7,15 @@ import {possibleOrders} from './dates.js'
 import {isFailedNumber, notationFault} from './numbers.js'
 import type {Role} from './types.js'
 
-/** `ways` are the flags that would help, each with what it does. `column` is that of a LineError. */
-export function cellFault({name}: Role, cause: string, ways: (string | false)[] = [], column?: number): LineError {
+/** `ways` are the flags that would help, each with what it does. */
+function withAdvice(cause: string, ways: (string | false)[]): string {
   const advice = ways.filter(Boolean).join(', and ')
-  return new LineError(`column ${quote(name)}: ${cause}${advice && `; ${advice}`}`, column)
+  return `${cause}${advice && `; ${advice}`}`
 }
+
+/** `column` is that of a LineError. */
+export const cellFault = ({name}: Role, cause: string, ways: (string | false)[] = [], column?: number) =>
+  new LineError(`column ${quote(name)}: ${withAdvice(cause, ways)}`, column)
 
 /** The flag parts its words at commas. */
 export const asMissing = (text: string) =>
@@ -23,30 +27,19 @@ const KIND_FLAGS = {categorical: 'reads the column as categories', tags: 'gives 
 export const asKind = (flag: keyof typeof KIND_FLAGS, {name}: Role, {training, resumedLabels}: Layout) =>
   Boolean(training && !resumedLabels) && `--${flag} ${quote(name)} ${KIND_FLAGS[flag]}`
 
-export function notNumber(role: Role, text: string, layout: Layout): LineError {
-  const column = role.size === undefined ? layout.table!.roles.indexOf(role) : undefined
+export function whyNotNumber(role: Role, text: string, layout: Layout): string {
   const cause = `expected a finite number, found ${quote(text)}`
-  if (isFailedNumber(text) || isMissing(text) || Math.abs(Number(text)) === Infinity)
-    return cellFault(role, cause, [asMissing(text)], column)
-  const fault = notationFault(text, role.number)
-  if (fault) return cellFault(role, fault, [], column)
-  return cellFault(
-    role,
-    cause,
-    [asMissing(text), asKind(role.size === undefined ? 'categorical' : 'ignore', role, layout)],
-    column,
-  )
+  if (isFailedNumber(text) || isMissing(text) || Math.abs(Number(text)) === Infinity) return withAdvice(cause, [asMissing(text)])
+  const otherKind = asKind(role.size === undefined ? 'categorical' : 'ignore', role, layout)
+  return notationFault(text, role.number) ?? withAdvice(cause, [asMissing(text), otherKind])
 }
 
-export function notDate(role: Role, text: string, layout: Layout): LineError {
+export function whyNotDate(role: Role, text: string, layout: Layout): string {
   const flags = possibleOrders(text, role.dateUnit)
     .map((order) => `--date-order ${order}`)
     .join(' or ')
   if (!flags)
-    return cellFault(role, `expected a date or a time, found ${quote(text)}`, [
-      asMissing(text),
-      asKind('categorical', role, layout),
-    ])
-  if (!role.dateOrder) return cellFault(role, `day and month cannot be told apart in ${quote(text)}; give ${flags}`)
-  return cellFault(role, `${quote(text)} is no date in the order ${role.dateOrder}`, [`${flags} reads it`, asMissing(text)])
+    return withAdvice(`expected a date or a time, found ${quote(text)}`, [asMissing(text), asKind('categorical', role, layout)])
+  if (!role.dateOrder) return `day and month cannot be told apart in ${quote(text)}; give ${flags}`
+  return withAdvice(`${quote(text)} is no date in the order ${role.dateOrder}`, [`${flags} reads it`, asMissing(text)])
 }

@@ -105,7 +105,8 @@ export class RowBuilder {
       const mark = decimalMarkOf(number)
       const next = roles.at(column + 1)
       // A run does not look at its cells one by one, as `--missing` needs, and knows no quote but the usual one.
-      const runs = !this.missing && (quote === '"' || quote === '') && (kind === 'categorical' || (kind === 'numeric' && mark === '.'))
+      const runs =
+        !this.missing && (quote === '"' || quote === '') && (kind === 'categorical' || (kind === 'numeric' && mark === '.'))
       run = !runs ? 0 : next?.kind === kind && next.id === id + 1 && (next.literal ?? false) === literal ? run + 1 : 1
       plan.set(
         [

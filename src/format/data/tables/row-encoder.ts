@@ -4,7 +4,7 @@ import {quote} from '../../../util/quote.js'
 import type {TallyKeeper} from '../tally.js'
 import {keepsLabels, largestValue} from '../tokens.js'
 import type {Layout, Place, RowBatch} from '../types.js'
-import {asKind, asMissing, cellFault, notDate, notNumber} from './cell-faults.js'
+import {asKind, asMissing, cellFault, whyNotDate, whyNotNumber} from './cell-faults.js'
 import {isAscii, isMissingIn, isNested, normalised, textOf, vectorIn} from './cells.js'
 import {readDate} from './dates.js'
 import {labelIn, labelText, targetIn} from './label-cell.js'
@@ -35,6 +35,8 @@ export class RowEncoder {
   private readonly largest: number
   private readonly labelNumbers = new Map<string, number>()
   private kept: string[][] = []
+  /** How `--keep` writes a null. */
+  keptNull = ''
 
   constructor(
     private readonly layout: Layout,
@@ -68,7 +70,7 @@ export class RowEncoder {
       else if (role.kind === 'weight') weight *= this.weightIn(role, cell)
       else this.addCell(role, cell)
     }
-    if (kept) this.keep(kept.map((column) => textOf(cells[column])))
+    if (kept) this.keep(kept.map((column) => textOf(cells[column] ?? this.keptNull)))
     this.endRow(label, at, weight)
   }
 
@@ -205,7 +207,10 @@ export class RowEncoder {
     const written = textOf(cell)
     if (isMissingIn(role, written)) return this.missingNumber()
     const value = readNumber(written, role.number)
-    if (!Number.isFinite(value)) throw notNumber(role, written, this.layout)
+    if (!Number.isFinite(value)) {
+      const column = role.size === undefined ? this.table.roles.indexOf(role) : undefined
+      throw cellFault(role, whyNotNumber(role, written, this.layout), [], column)
+    }
     if (Math.abs(value) > this.largest)
       throw cellFault(role, `${quote(written)} is too large to train on; expected at most 3.4e38`, [asMissing(written)])
     if (value < 0 && withLeadingSign(written) !== written) this.keeper.note(ACCOUNTING_SIGNS)
@@ -216,7 +221,7 @@ export class RowEncoder {
     const text = textOf(cell)
     if (isMissingIn(role, text)) return this.missingNumber()
     const seconds = readDate(text, role)
-    if (Number.isNaN(seconds)) throw notDate(role, text, this.layout)
+    if (Number.isNaN(seconds)) throw cellFault(role, whyNotDate(role, text, this.layout))
     return seconds
   }
 
