@@ -76,14 +76,13 @@ export async function describe(options: DescribeOptions): Promise<DescribeResult
       rows,
       delimiter: csv ? wordFor('delimiter', csv.delimiter) : null,
       quote: csv ? wordFor('quote', csv.quote) : null,
-      skipRows: csv?.skipRows ?? options.skipRows ?? null,
+      skipRows: (csv ?? layout.top)?.skipRows ?? null,
       sheet: sheet ?? null,
       header: roles.length > 0 ? named! : null,
       labelColumn: label?.name ?? null,
       sources: {
         format: originOf('inputFormat'),
-        ...(options.skipRows !== undefined && {skipRows: 'given'}),
-        ...(sheet !== undefined && {sheet: originOf('sheet')}),
+        ...(sheet !== undefined && {sheet: originOf('sheet'), skipRows: originOf('skipRows')}),
         ...(roles.length > 0 && {
           header: originOf('header', sheet === undefined ? 'declared' : 'guessed'),
           labelColumn: label?.origins!.kind ?? originOf('labelColumn'),

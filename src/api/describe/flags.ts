@@ -39,12 +39,13 @@ function tableFlags(table: TableLayout, layout: Layout): Record<string, string |
   const marked = roles.filter(({kind, number}) => kind !== 'label' && number?.notation && number.notation !== 'either')
   const mark = agreed(marked.map(({number}) => decimalMarkOf(number)))
   // `--header yes` would make a row of a header's second line.
-  const statesHeader = csv ? !csv.longHeader : sheet !== undefined && layout.header
+  const top = csv ?? layout.top
+  const statesHeader = top && !top.longHeader
   return {
     sheet,
     delimiter: csv && wordFor('delimiter', csv.delimiter),
     quote: csv?.origins.quote === 'given' && wordFor('quote', csv.quote),
-    skipRows: csv && statesHeader && !layout.skipRows ? csv.skipRows || undefined : layout.skipRows,
+    skipRows: statesHeader && !layout.skipRows ? top.skipRows || undefined : layout.skipRows,
     header: statesHeader && (named ? 'yes' : 'no'),
     decimal: mark && (mark === '.' ? 'point' : 'comma'),
     dateOrder: agreed(roles.map(({dateOrder}) => dateOrder)),

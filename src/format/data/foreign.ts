@@ -4,17 +4,28 @@ import {isBinary} from './compression/unmarked.js'
 import type {Sample} from './format.js'
 
 const isZip = (start: string) => start.startsWith('PK\x03\x04')
+/** The container of Office's old formats, and of its encrypted files. */
+const isCompound = (start: string) => start.startsWith('\xD0\xCF\x11\xE0')
+
+/** Whether the first bytes, as Latin-1, are those of a zip archive with the parts of a workbook. */
+export const isXlsx = (start: string) =>
+  isZip(start) && /\[Content_Types\]\.xml|xl[/\\](work|styles|shared|theme|media|drawings)|_rels[/\\]|docProps[/\\]/.test(start)
 
 /** Each test gets the first bytes, as Latin-1. */
 const FOREIGN: [test: (start: string) => boolean, what: string, way: string][] = [
   [
-    (start) => isZip(start) && /\[Content_Types\]\.xml|xl\/|_rels\/|docProps\//.test(start),
-    'an Excel workbook (xlsx)',
-    'save its sheet as CSV',
+    (start) => isZip(start) && start.includes('application/vnd.oasis.opendocument.spreadsheet'),
+    'an OpenDocument spreadsheet (ods)',
+    'save it as xlsx or CSV',
   ],
   [(start) => isZip(start) && start.includes('.npy'), 'a NumPy archive (npz)', 'write it as CSV with numpy.savetxt'],
   [isZip, 'a zip archive', 'unzip it, or pipe `unzip -p` into halfspace with - as DATA'],
-  [(start) => start.startsWith('\xD0\xCF\x11\xE0'), 'an Excel workbook (xls)', 'save its sheet as CSV'],
+  [
+    (start) => isCompound(start) && start.includes([...'Encrypt'].join('\0')),
+    'a workbook that is protected by a password',
+    'save it as xlsx or CSV without one',
+  ],
+  [isCompound, 'an old Excel workbook (xls)', 'save it as xlsx or CSV, without a password'],
   [
     (start) => /^ustar(\0| {2}\0)/.test(start.slice(257)),
     'a tar archive',
@@ -49,8 +60,8 @@ const FOREIGN: [test: (start: string) => boolean, what: string, way: string][] =
   ],
 ]
 
-export function refuseForeign({name, head}: Sample): void {
+export function refuseForeign({name, head}: Pick<Sample, 'name' | 'head'>): void {
   const start = head.toString('latin1', 0, 2 ** 16)
-  const found = FOREIGN.find(([test]) => test(start))
+  const found = !isXlsx(start) && FOREIGN.find(([test]) => test(start))
   if (found) throw new DataError(`${name} is ${found[1]}, which halfspace does not read; ${found[2]}`)
 }

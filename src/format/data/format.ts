@@ -24,6 +24,8 @@ export interface InputSample extends Sample {
   further(): Buffer[]
   /** A head of about this many bytes, if the input has them. */
   longer?(bytes: number): Promise<Buffer>
+  /** All the bytes of a source that is a pipe, for a format that must have them before it can read a row. */
+  readPipe?: (source: Source) => AsyncIterable<Uint8Array>
 }
 
 /** An input in pieces. Which rows a piece has must not depend on timing, unless the input is read `live`. */

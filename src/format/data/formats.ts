@@ -10,10 +10,12 @@ import {dummy} from './sparse/dummy.js'
 import {libsvm, weightedLibsvm} from './sparse/libsvm.js'
 import {dense, isPlainlyTable} from './tables/dense.js'
 import type {Layout, ReadOptions} from './types.js'
+import {xlsx} from './workbook/index.js'
 
 /** In the order in which they are tried. Every run loads these entries, so each imports its libraries only when it is used. */
 export const FORMATS: Record<InputFormat, Format> = {
   parquet,
+  xlsx,
   arff,
   jsonl: jsonLines,
   fasttext: fastText,

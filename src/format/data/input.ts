@@ -33,7 +33,8 @@ async function describeStart(name: string, sources: Source[], lines: LinePieces,
     let longest = head
     const longer = async (length: number) =>
       longest.length >= length ? longest : (longest = await lines.readHead(silenceMs, length))
-    const sample: InputSample = {...sampleOf(name, head, options), sources, bytes, whole, further, longer}
+    const readPipe = (source: Source) => lines.readAhead(source)
+    const sample: InputSample = {...sampleOf(name, head, options), sources, bytes, whole, further, longer, readPipe}
     return {sample, layout: await detectLayout(sample, options)}
   }
   return lines.live ? detect(SILENCE_MS.first).catch(() => detect(SILENCE_MS.second)) : detect(Infinity)

@@ -5,6 +5,7 @@ export const INPUT_FORMATS = [
   'dense',
   'dummy',
   'parquet',
+  'xlsx',
   'jsonl',
   'arff',
   'fasttext',

@@ -2,7 +2,7 @@ import type {Columns} from '../../model/model.js'
 import type {DateOrder, Pipeline, StepPlan} from '../../model/pipeline.js'
 import type {LabelUse} from '../../model/tasks.js'
 import type {InputFormat} from './names.js'
-import type {Attribute, Evidence, Remarks, TableLayout} from './tables/types.js'
+import type {Attribute, CsvLayout, Evidence, Remarks, TableLayout} from './tables/types.js'
 
 export {INPUT_FORMATS, type InputFormat} from './names.js'
 
@@ -89,6 +89,8 @@ export interface Layout extends ReadOptions {
   format: InputFormat
   /** Present for every format whose features have names or columns. */
   table?: TableLayout
+  /** What lies above the rows of a workbook's sheet. */
+  top?: Pick<CsvLayout, 'skipRows' | 'longHeader'>
   /** Those of an ARFF file. */
   attributes?: Attribute[]
   /** Whether Vowpal Wabbit's rows have their labels before a tab, where that tool itself would not see them. */
@@ -137,7 +139,7 @@ export interface RangePiece {
   end: number
 }
 
-/** Whole lines of a stream, decompressed and in UTF-8. */
+/** Whole lines of a stream, decompressed and in UTF-8; or some rows of a workbook. */
 export interface TextPiece {
   /** Its place in the input, from 0. */
   index: number

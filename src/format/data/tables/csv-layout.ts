@@ -11,9 +11,10 @@ import {looksWestern, WesternTextError} from './code-page.js'
 import {describeTable} from './describe.js'
 import {findDialect, type FoundDialect, RECORDS_FOR_DIALECT} from './dialect.js'
 import {findHeader, isMarkdown, type Preamble} from './header.js'
+import {remarksOnTop} from './header-remarks.js'
 import {isWord} from './numbers.js'
 import {wholeLines} from './one-column.js'
-import {cellsOfWidth, type CsvRecord, isComment, recordsOf} from './records.js'
+import {cellsOfWidth, type CsvRecord, recordsOf} from './records.js'
 import {NOT_UTF8} from './row-encoder.js'
 import type {CsvLayout, Dialect, Remarks} from './types.js'
 
@@ -58,38 +59,9 @@ async function findParts(
 }
 
 function remarksOn({name}: InputSample, records: CsvRecord[], preamble: Preamble, options: ReadOptions): Remarks {
-  const {length, width, header, unsure} = preamble
-  const remarks: Remarks = {notes: [], warnings: []}
-  if (width === 1 && options.training && options.labelsAs !== 'ignored' && options.delimiter === undefined)
-    remarks.warnings.push(`${name} is read as one column; if it has more, --delimiter names the character between them`)
-  records.slice(0, length).forEach((record, at) => {
-    if (at === header?.at || isComment(record) || isMarkdown(record) || !record.cells.some(Boolean)) return
-    if (header && at > header.at)
-      remarks.warnings.push(
-        `${name}: ${quote(record.text)}, below the header, is skipped as more of it; --header yes reads it as a row`,
-      )
-    else
-      remarks.notes.push(
-        `${name}: ${quote(record.text)}, above the table, is skipped as a title; --skip-rows says how many lines are`,
-      )
-  })
-  if (unsure)
-    remarks.notes.push(`${name}: ${quote(records[header!.at].text)} is read as the header; --header no reads it as a row`)
-  const first = records.at(length)
-  if (header || !first || options.header) return remarks
-  const advice = 'it is read as a row; give --header yes if it is the header, or --header no if not'
-  const counts = (start: number) => first.cells.every((cell, k) => cell === String(k + start))
-  const hasFractions = records.slice(length, length + 20).some(({cells}) => cells.some((cell) => cell.includes('.')))
-  if (counts(0) && first.cells.length > (hasFractions ? 1 : 2))
-    remarks.warnings.push(
-      `${name}: the first line, ${quote(first.text)}, looks like the column numbers that pandas writes, but ${advice}`,
-    )
-  else if (
-    options.training &&
-    first.cells.every(isWord) &&
-    first.cells.every((cell, k) => !records.slice(length + 1).some(({cells}) => cells[k] === cell))
-  )
-    remarks.warnings.push(`${name}: the first line, ${quote(first.text)}, could be a header, but ${advice}`)
+  const remarks = remarksOnTop(name, records, preamble, options)
+  if (preamble.width === 1 && options.training && options.labelsAs !== 'ignored' && options.delimiter === undefined)
+    remarks.warnings.unshift(`${name} is read as one column; if it has more, --delimiter names the character between them`)
   return remarks
 }
 

@@ -52,6 +52,20 @@ export class LinePieces implements Pieces {
     return joined()
   }
 
+  /** The unchanged bytes of one source. They become part of the head, so they can be asked for again. */
+  async *readAhead({path}: Source): AsyncIterable<Uint8Array> {
+    for (let at = 0; ; at++) {
+      if (at === this.head.length) {
+        const next = await (this.awaited ?? this.stream.next())
+        this.awaited = undefined
+        if (next.done) return
+        this.head.push(next.value)
+      }
+      if (this.head[at].path === path) yield this.head[at].text
+      else if (this.head[at - 1]?.path === path) return
+    }
+  }
+
   fractionRead(): number | undefined {
     return this.size > 0 ? this.bytesRead / this.size : undefined
   }
