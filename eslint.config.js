@@ -18,6 +18,12 @@ export default defineConfig(
     // AssemblyScript has its own type checker, which wants variables initialised; it compares with ==, and has 64-bit literals.
     files: ['src/wasm/assembly/**/*.ts'],
     extends: [typescript.configs.recommended],
-    rules: {eqeqeq: 'off', 'no-useless-assignment': 'off', 'no-loss-of-precision': 'off'},
+    rules: {
+      eqeqeq: 'off',
+      'no-useless-assignment': 'off',
+      'no-loss-of-precision': 'off',
+      // A method must list all the parameters of the one that it implements.
+      '@typescript-eslint/no-unused-vars': ['error', {argsIgnorePattern: '^_'}],
+    },
   },
 )

@@ -14,12 +14,13 @@ function run(command, args, options) {
 
 const runTool = (path, args) => run(process.execPath, [createRequire(import.meta.url).resolve(path), ...args])
 const modified = (path) => statSync(path, {throwIfNoEntry: false})?.mtimeMs ?? 0
-const newestIn = (folder) =>
-  Math.max(0, ...(existsSync(folder) ? readdirSync(folder) : []).map((name) => modified(join(folder, name))))
+const sourcesIn = (folder) =>
+  (existsSync(folder) ? readdirSync(folder, {recursive: true}) : []).filter((name) => name.endsWith('.ts'))
+const newestIn = (folder) => Math.max(0, ...sourcesIn(folder).map((name) => modified(join(folder, name))))
 
 /** The other kernels' folders that this one's files import from. */
 const importedFolders = (folder) =>
-  readdirSync(folder).flatMap((name) => readFileSync(join(folder, name), 'utf8').match(/(?<=from '\.\.\/)[\w-]+/g) ?? [])
+  sourcesIn(folder).flatMap((name) => readFileSync(join(folder, name), 'utf8').match(/(?<=from '\.\.\/)[\w-]+/g) ?? [])
 
 /** A decorator on a function is not TypeScript, so the kernels write `// @inline`, which linters and editors accept. */
 function readKernelSource(name, folder) {
@@ -60,12 +61,22 @@ async function buildKernels() {
   }
 }
 
+/** The two compilers cannot see each other, so this checks that every loss of the TypeScript has its formulas. */
+async function checkLosses() {
+  const {FORMS, JOINT_LOSSES} = await import('../dist/model/losses.js')
+  const {exportOf} = await import('../dist/wasm/block.js')
+  const exported = WebAssembly.Module.exports(new WebAssembly.Module(readFileSync('dist/wasm/block.wasm'))).map(({name}) => name)
+  const missing = [...Object.keys(FORMS), ...JOINT_LOSSES].map(exportOf).filter((name) => !exported.includes(name))
+  if (missing.length > 0) throw new Error(`src/wasm/assembly/block/index.ts does not export ${missing.join(' or ')}`)
+}
+
 const {dependencies, devDependencies} = JSON.parse(readFileSync('package.json', 'utf8'))
 if (Object.keys({...dependencies, ...devDependencies}).some((name) => !existsSync(join('node_modules', name)))) {
   run('npm', ['ci', '--ignore-scripts', '--include=dev', '--global=false'], {shell: process.platform === 'win32'})
 }
 await buildKernels()
 runTool('typescript/bin/tsc', [])
+await checkLosses()
 run(process.execPath, ['scripts/document-options.js'])
 for (const name of readdirSync('src', {recursive: true}))
   if (name.endsWith('.java')) copyFileSync(join('src', name), join('dist', name))

@@ -1,5 +1,5 @@
 // The kinds of target. A loss names its task, and the task says how labels are read, what is predicted and what is measured.
-import {type Loss, LOSS_DEFINITIONS, type LossDefinition} from './losses.js'
+import {type Loss, LOSS_DEFINITIONS, type TaskName} from './losses.js'
 import type {ModelInfo} from './model.js'
 
 export const CLASS_METRICS = ['accuracy', 'auc', 'f1', 'logLoss'] as const
@@ -33,7 +33,7 @@ export interface TaskDefinition {
   metrics: readonly Metric[]
 }
 
-const TASKS: Record<LossDefinition['task'], TaskDefinition> = {
+const TASKS: Record<TaskName, TaskDefinition> = {
   classification: {name: 'classification', learnsFrom: 'classes', predicts: 'classes', metrics: CLASS_METRICS},
   regression: {
     name: 'regression',

@@ -1,4 +1,4 @@
-import type {LossDefinition} from '../model/losses.js'
+import type {Form, JointLoss, LossDefinition} from '../model/losses.js'
 import type {Kernel} from './instantiate.js'
 
 /** A place in a kernel's memory. WebAssembly calls `valueOf` on an object, so a vector can be passed as it is. */
@@ -11,7 +11,7 @@ export interface Pointer {
 export type Sweep = 'SCORES' | 'DUALS' | 'DIAGONAL' | 'HESSIAN_TIMES'
 
 /** The exports of assembly/block, where each is described. Plain numbers serve as addresses only while rows are loaded. */
-export interface BlockKernel extends Kernel, Record<Uppercase<LossDefinition['form']> | Sweep, WebAssembly.Global> {
+export interface BlockKernel extends Kernel, Record<Sweep, WebAssembly.Global> {
   allocate(bytes: number): number
   allocatedBytes(): number
   release(address: number, bytes: number): void
@@ -45,6 +45,7 @@ export interface BlockKernel extends Kernel, Record<Uppercase<LossDefinition['fo
   shuffle(longest: number, streams: number): number
 
   setLoss(form: number, twoSided: boolean, epsilon: number, target: number, targets: Pointer | null): void
+  setJointLoss(loss: number): void
   setVectors(vectors: number, classes: Pointer | null, scratch: Pointer): void
   setFreeBias(isFree: boolean): void
 
@@ -124,7 +125,11 @@ export function setAscent(kernel: BlockKernel, settings: AscentSettings): void {
   kernel.setAscent(sigma, stiffness, threshold, shrinkingThreshold, ahead)
 }
 
-export function setLoss(kernel: BlockKernel, {task, form, margin}: LossDefinition, epsilon: number, targets?: Pointer): void {
-  const code = kernel[form.toUpperCase() as Uppercase<typeof form>].value as number
-  kernel.setLoss(code, task === 'regression', epsilon, margin, targets ?? null)
+/** The name under which the module exports the formulas of a loss. */
+export const exportOf = (name: Form | JointLoss) => name.toUpperCase().replaceAll('-', '_')
+
+export function setLoss(kernel: BlockKernel, loss: LossDefinition, epsilon: number, targets?: Pointer): void {
+  const formulas = (name: Form | JointLoss) => (Reflect.get(kernel, exportOf(name)) as WebAssembly.Global).value as number
+  kernel.setLoss(formulas(loss.form), loss.task === 'regression', epsilon, loss.margin, targets ?? null)
+  kernel.setJointLoss(loss.joint ? formulas(loss.joint) : 0)
 }

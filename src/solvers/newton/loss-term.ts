@@ -1,5 +1,5 @@
 // The loss term L(w) = Σ cᵢ·loss(w, xᵢ, yᵢ) and its derivatives, summed over all blocks. Each row's scores are kept, so a
-// line search reads no entries. `assembly/block/losses.ts` defines the smooth form that stands in for a loss with a kink.
+// line search reads no entries. `assembly/block/losses/` defines the smooth form that stands in for a loss with a kink.
 import type {Block} from '../../dataset/block.js'
 import type {Dataset} from '../../dataset/dataset.js'
 import type {Vector} from '../../dataset/heap.js'

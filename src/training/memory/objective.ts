@@ -5,7 +5,7 @@
 // are divided by the unit, and so are its costs if the loss is not squared. A free bias also starts from the mean target.
 import type {Dataset} from '../../dataset/dataset.js'
 import {columnSquares, type DataShape, meanAndSpread, totalOf, unitNear} from '../../dataset/shape.js'
-import {isSmooth, LOSS_DEFINITIONS} from '../../model/losses.js'
+import {LOSS_DEFINITIONS} from '../../model/losses.js'
 import {penaltyTerms} from '../../model/penalties.js'
 import type {Regulariser} from '../../solvers/duality.js'
 import type {Start} from '../../solvers/solver.js'
@@ -76,9 +76,10 @@ export async function setObjective(
   const {settings, costs, c, vectors, fold} = objective
   const {loss, freeBias, epsilon, nu} = settings
   const {hasGap} = SOLVER_TABLE[settings.solver]
+  const {task, degree} = LOSS_DEFINITIONS[loss]
   const offset = (freeBias && targets?.mean) || 0
   const setBlocks = (unit: number) => {
-    const factor = (hasGap ? c : 1) / (isSmooth(loss) ? 1 : unit)
+    const factor = (hasGap ? c : 1) / unit ** (2 - (degree ?? 2))
     for (const block of data.blocks) {
       block.setCosts(
         costs.map((cost) => cost * factor),
@@ -87,9 +88,9 @@ export async function setObjective(
       block.setObjective(loss, vectors, {freeBias, epsilon, unit, offset})
     }
   }
-  if (LOSS_DEFINITIONS[loss].task === 'one-class') setBlocks(1)
-  const oneClass = LOSS_DEFINITIONS[loss].task === 'one-class' ? await oneClassStart(data, nu!) : undefined
-  const unit = hasGap ? ((oneClass ?? targets)?.unit ?? 1) : 1
+  if (task === 'one-class') setBlocks(1)
+  const oneClass = task === 'one-class' ? await oneClassStart(data, nu!) : undefined
+  const unit = hasGap && degree ? ((oneClass ?? targets)?.unit ?? 1) : 1
   setBlocks(unit)
 
   const {l1, l2} = penaltyTerms(settings)

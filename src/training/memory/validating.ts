@@ -1,5 +1,5 @@
 // What a run on loaded rows does with held-out rows: cross-validation, the search for C, and calibration.
-import {isSmooth, LOSS_DEFINITIONS} from '../../model/losses.js'
+import {LOSS_DEFINITIONS} from '../../model/losses.js'
 import type {Calibration} from '../../model/model.js'
 import {penaltyTerms} from '../../model/penalties.js'
 import {Folds} from '../selection/cross-validation.js'
@@ -31,7 +31,7 @@ const TALL = {rows: 5, features: 2000}
  */
 function unitsOfC({shape}: Loaded, settings: MemorySettings): number[] {
   const size = shape.targets?.unit ?? 1
-  const underL2 = isSmooth(settings.loss) ? 1 : size
+  const underL2 = size ** (2 - (LOSS_DEFINITIONS[settings.loss].degree ?? 2))
   const {l1, l2} = penaltyTerms(settings)
   return [...(l1 > 0 ? [underL2 / size] : []), ...(l2 > 0 ? [underL2] : [])]
 }
@@ -41,7 +41,7 @@ async function firstC(loaded: Loaded, settings: MemorySettings): Promise<number>
   const {pool, totalWeight, run} = loaded
   if (run.options.c !== undefined) return run.options.c
   const norm = Math.max(...(await pool.all('greatestNorm')))
-  const slope = LOSS_DEFINITIONS[settings.loss].form === 'squared' ? 2 : 1
+  const slope = LOSS_DEFINITIONS[settings.loss].degree ?? 1
   const first = powerOfTwoBelow(1 / (slope * totalWeight * norm)) * Math.min(...unitsOfC(loaded, settings))
   return settings.solver === 'sgd' ? Math.max(first, 4 * powerOfTwoBelow(settings.stepsize / totalWeight)) : first
 }

@@ -1,6 +1,6 @@
 // What the search for C needs to tell trials apart when their metric cannot: the held-out loss, and the metric's noise.
 import {Classifier} from '../../model/classifier.js'
-import {isSmooth} from '../../model/losses.js'
+import {LOSS_DEFINITIONS} from '../../model/losses.js'
 import type {ModelInfo} from '../../model/model.js'
 import {asError, isSmoothMetric, type Metric} from '../../model/tasks.js'
 import {sum} from '../../util/arrays.js'
@@ -11,11 +11,12 @@ import type {TieBreak} from './search.js'
 /** The log loss of a model with probabilities, and otherwise the loss that it was trained with. */
 function rowLoss(classifier: Classifier): (scores: Float64Array, label: number) => number {
   const {scheme, loss} = classifier.info
-  const hinge = (margin: number) => Math.max(0, 1 - margin) ** (isSmooth(loss) ? 2 : 1)
+  const {value, margin} = LOSS_DEFINITIONS[loss]
+  const lossAt = (signedScore: number) => value(margin - signedScore)
   if (classifier.hasProbabilities) return (scores, label) => classifier.logLoss(scores, label)
-  if (scheme === 'binary') return (scores, label) => hinge(label === 1 ? scores[0] : -scores[0])
-  if (scheme === 'crammer-singer') return (scores, label) => hinge(classifier.rankingScores(scores)[label])
-  return (scores, label) => scores.reduce((total, score, k) => total + hinge(k === label ? score : -score), 0)
+  if (scheme === 'binary') return (scores, label) => lossAt(label === 1 ? scores[0] : -scores[0])
+  if (scheme === 'crammer-singer') return (scores, label) => lossAt(classifier.rankingScores(scores)[label])
+  return (scores, label) => scores.reduce((total, score, k) => total + lossAt(k === label ? score : -score), 0)
 }
 
 /**

@@ -6,7 +6,10 @@ declare function outOfMemory(): void
 const PAGE: u64 = 1 << 16
 const LAST_PAGE: u64 = 65535
 
-let top: u64 = (u64(__heap_base) + 63) & ~63
+/** AssemblyScript's own allocator has this much, for the few objects that are made as the module starts. */
+const OBJECT_BYTES: u64 = 4096
+
+let top: u64 = (u64(__heap_base) + OBJECT_BYTES + 63) & ~63
 
 /** The start and end of a few stretches that have been released. */
 const SPARE_SLOTS: u32 = 4

@@ -1,6 +1,6 @@
 // Several weight vectors, each in one piece. A dense row is scored under a few of them far faster than if a column's weights
 // lay together, as they do elsewhere, since then every column would cost a cache line.
-import {entryOf, vectors} from './joint-losses'
+import {entryOf, vectors} from './classes'
 import {bias, dot, indexBytes, isFull, one, Row, two} from './rows'
 import {at, setAt} from './vectors'
 

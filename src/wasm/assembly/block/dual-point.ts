@@ -1,7 +1,8 @@
 // A dual point is an α for every row. These kernels make one feasible and find its value, for the duality gap.
-import {classOf, entryOf, jointDualValue, vectors} from './joint-losses'
+import {classOf, entryOf, vectors} from './classes'
 import {addJointly, VALUES} from './joint-rows'
-import {dualValue, form, SQUARED, targetOf} from './losses'
+import {loss, targetOf} from './losses/form'
+import {jointLoss} from './losses/joint'
 import {addRow, rowAt, rowCount, signOf} from './rows'
 import {singletonNormOf} from './singletons'
 import {addAt, addMultiple, at, setAt} from './vectors'
@@ -21,11 +22,11 @@ export function sumDualValues(alphas: usize, share: f64): f64 {
     const c = abs(rowAt(i).cost)
     if (c == 0) continue
     if (vectors > 1) {
-      total += jointDualValue(entryOf(alphas, i), share, classOf(i), c)
+      total += jointLoss.dualValue(entryOf(alphas, i), share, classOf(i), c)
       continue
     }
     const alpha = share * at(alphas, i)
-    total += alpha * targetOf(i) + dualValue(alpha, c)
+    total += alpha * targetOf(i) + loss.dualValue(alpha, c)
     total -= 0.5 * singletonNormOf(i) * alpha * alpha
   }
   return total
@@ -33,11 +34,7 @@ export function sumDualValues(alphas: usize, share: f64): f64 {
 
 /** Writes how far each α can go both ways, roughly. There is one vector. */
 export function findRooms(alphas: usize, rooms: usize): void {
-  for (let i: u32 = 0; i < rowCount; i++) {
-    const size = abs(at(alphas, i))
-    const c = abs(rowAt(i).cost)
-    setAt(rooms, i, form == SQUARED || size == 0 ? size : max(0, (size * (c - size)) / c))
-  }
+  for (let i: u32 = 0; i < rowCount; i++) setAt(rooms, i, loss.room(at(alphas, i), abs(rowAt(i).cost)))
 }
 
 /** With one vector, a row's side is 1 if it adds to the bias weight, and 0 if it takes from it. */

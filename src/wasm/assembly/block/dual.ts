@@ -1,11 +1,11 @@
 // Stochastic dual coordinate ascent over a block's rows, and the block's share of the duality gap.
 // Each kernel adds its results to the doubles at `sums`.
 import {byClass, copyIn, copyOut} from './by-class'
-import {isRivalShrunk, reviewClasses, scoreAllClasses, shrinkClasses, slackAmong, stepClasses} from './crammer-singer'
+import {scoreAllClasses} from './class-shrinking'
 import {addDamped, dampedCount, dampedNorm} from './damped'
-import {classOf, entryOf, jointDualValue, jointLoss, rowScratch, softmaxDualStep, vectors} from './joint-losses'
-import {addJointly, DAMPED, scoreJointly, VALUES} from './joint-rows'
-import {dualStep, dualValue, form, LOGISTIC, lossValue, slack, stepGain, targetOf} from './losses'
+import {classOf, entryOf, rowScratch, vectors} from './classes'
+import {loss, targetOf} from './losses/form'
+import {jointLoss} from './losses/joint'
 import {active, listActive, order} from './order'
 import {addRow, dot, fetchRows, rowAt, rowCount, signOf} from './rows'
 import {NEAR, nearNorm, softThresholdDot} from './thresholded'
@@ -47,11 +47,11 @@ function countStep(sums: usize, gain: f64, violation: f64): void {
 /** The step that the near weights' curvature allows, if it is too short to bring another weight to the threshold; or else a safe one. */
 // @inline
 function thresholdedStep(i: u32, alpha: f64, c: f64, r: f64): f64 {
-  const change = dualStep(alpha, c, r, stiffness * nearNorm) - alpha
+  const change = loss.dualStep(alpha, c, r, stiffness * nearNorm) - alpha
   const farNorm = normOf(i) - nearNorm
   const room = (NEAR * threshold) / sigma
   if (change * change * farNorm <= room * room) return alpha + change
-  const safe = dualStep(alpha, c, r, stiffnessOf(i)) - alpha
+  const safe = loss.dualStep(alpha, c, r, stiffnessOf(i)) - alpha
   return alpha + copysign(max(abs(safe), room / sqrt(farNorm)), change)
 }
 
@@ -64,42 +64,28 @@ function step(i: u32, v: usize, alphas: usize, sums: usize): void {
   const y = signOf(row)
   const s = singletonNormOf(i)
   const r = targetOf(i) - y * (threshold > 0 ? softThresholdDot(row, v, threshold) : dot(row, v)) - s * alpha
-  const room = slack(alpha, c, r)
+  const room = loss.slack(alpha, c, r)
   if (room >= 0) {
     store<u8>(active + i, room <= shrinkingThreshold)
     return
   }
-  const next = threshold > 0 ? thresholdedStep(i, alpha, c, r) : dualStep(alpha, c, r, stiffnessOf(i) + s)
+  const next = threshold > 0 ? thresholdedStep(i, alpha, c, r) : loss.dualStep(alpha, c, r, stiffnessOf(i) + s)
   setAt(alphas, i, next)
   if (dampedCount > 0) addDamped(row, v, sigma * y * (next - alpha))
   else addRow(row, v, sigma * y * (next - alpha))
-  countStep(sums, stepGain + (next - alpha) * (targetOf(i) - 0.5 * s * (next + alpha)), room)
+  countStep(sums, loss.stepGain + (next - alpha) * (targetOf(i) - 0.5 * s * (next + alpha)), room)
 }
 
-/** The same step for the active classes of a row together. */
-function crammerSingerStep(i: u32, v: usize, allAlphas: usize, sums: usize): void {
-  const row = rowAt(i)
+/** The same step for all classes of a row together. */
+function jointStep(i: u32, v: usize, allAlphas: usize, sums: usize): void {
   const alphas = entryOf(allAlphas, i)
-  const room = reviewClasses(row, i, v, alphas, shrinkingThreshold)
-  if (room >= 0) store<u8>(active + i, room <= shrinkingThreshold)
-  else countStep(sums, stepClasses(row, v, alphas, stiffnessOf(i), sigma), room)
-}
-
-/** The same for all classes of a row. It reports no gain, and the row always has a slack of −1. */
-function softmaxStep(i: u32, v: usize, allAlphas: usize, sums: usize): void {
-  const row = rowAt(i)
-  const alphas = entryOf(allAlphas, i)
-  const scores = rowScratch(1)
-  const next = rowScratch(2)
-  scoreJointly(row, v, threshold, scores)
-  softmaxDualStep(alphas, scores, classOf(i), row.cost, stiffnessOf(i), next)
-  for (let k: u32 = 0; k < vectors; k++) {
-    const change = at(next, k) - at(alphas, k)
-    setAt(alphas, k, at(next, k))
-    setAt(next, k, sigma * change)
+  const room = jointLoss.review(i, v, alphas, threshold, shrinkingThreshold)
+  if (room >= 0) {
+    store<u8>(active + i, room <= shrinkingThreshold)
+    return
   }
-  addJointly(row, v, next, dampedCount > 0 ? DAMPED : VALUES)
-  countStep(sums, 0, -1)
+  jointLoss.dualStep(i, v, alphas, stiffnessOf(i), sigma)
+  countStep(sums, jointLoss.stepGain, room)
 }
 
 /**
@@ -118,8 +104,7 @@ export function ascend(v: usize, alphas: usize, from: u32, to: u32, sums: usize)
     const i = load<u32>(order + (k << 2))
     if (rowAt(i).cost == 0) continue
     if (vectors == 1) step(i, v, alphas, sums)
-    else if (form == LOGISTIC) softmaxStep(i, v, alphas, sums)
-    else crammerSingerStep(i, v, alphas, sums)
+    else jointStep(i, v, alphas, sums)
   }
   if (byClass != 0) copyOut(v)
 }
@@ -134,7 +119,7 @@ function countTerms(sums: usize, primal: f64, dual: f64, gap: f64, isActive: boo
 /** The β of a row's singletons that is best for the other weights, or for the logistic loss nearly so. */
 // @inline
 function bestBeta(alpha: f64, c: f64, r: f64, s: f64): f64 {
-  return s > 0 ? dualStep(alpha, c, r - s * alpha, s) : 0
+  return s > 0 ? loss.dualStep(alpha, c, r - s * alpha, s) : 0
 }
 
 /**
@@ -164,24 +149,23 @@ export function sumGapTerms(
         const own = entryOf(alphas, i)
         const scores = rowScratch(1)
         scoreAllClasses(row, w, scores)
-        const primal = c * jointLoss(scores, classOf(i))
-        const dual = jointDualValue(own, 1, classOf(i), c)
-        const isActive = load<bool>(active + i) && (form == LOGISTIC || !isRivalShrunk(i, scores))
+        const primal = c * jointLoss.value(scores, classOf(i))
+        const dual = jointLoss.dualValue(own, 1, classOf(i), c)
+        const isActive = load<bool>(active + i) && !jointLoss.isRivalShrunk(i, scores)
         countTerms(sums, primal, dual, primal - dual + dotProduct(own, scores, vectors), isActive)
-        if (reactivateWithin < 0 || form == LOGISTIC) continue
-        store<u8>(active + i, slackAmong(own, scores, classOf(i), vectors, c) <= reactivateWithin)
-        shrinkClasses(i, own, scores, reactivateWithin)
+        if (reactivateWithin >= 0)
+          store<u8>(active + i, jointLoss.reactivate(i, own, scores, reactivateWithin) <= reactivateWithin)
         continue
       }
       const alpha = at(alphas, i)
       const s = singletonNormOf(i)
       const r = targetOf(i) - signOf(row) * dot(row, w)
       const beta = bestBeta(alpha, c, r, s)
-      const primal = c * lossValue(r - s * beta) + 0.5 * s * beta * beta
-      const dual = dualValue(alpha, c) - 0.5 * s * alpha * alpha
+      const primal = c * loss.value(r - s * beta) + 0.5 * s * beta * beta
+      const dual = loss.dualValue(alpha, c) - 0.5 * s * alpha * alpha
       if (betas != 0) setAt(betas, i, beta)
       countTerms(sums, primal, dual + alpha * targetOf(i), primal - dual - alpha * r, load<bool>(active + i))
-      if (reactivateWithin >= 0) store<u8>(active + i, slack(alpha, c, r - s * alpha) <= reactivateWithin)
+      if (reactivateWithin >= 0) store<u8>(active + i, loss.slack(alpha, c, r - s * alpha) <= reactivateWithin)
     }
   }
   if (reactivateWithin >= 0) listActive()

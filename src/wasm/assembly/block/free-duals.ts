@@ -1,6 +1,6 @@
 // Newton's equations for the α that are not at a bound, as conjugate gradients need them. There is one weight vector.
 import {dampedCount, dampedNorm} from './damped'
-import {dualCurvature, dualSlope, feasible, isFree, targetOf} from './losses'
+import {loss, targetOf} from './losses/form'
 import {dot, rowAt, rowCount, signOf} from './rows'
 import {singletonNormOf} from './singletons'
 import {at, setAt} from './vectors'
@@ -12,8 +12,10 @@ export function findFreeDuals(w: usize, alphas: usize, slopes: usize, inverses: 
     const alpha = at(alphas, i)
     const c = abs(row.cost)
     const s = singletonNormOf(i)
-    const curvature = isFree(alpha, c) ? (dampedCount > 0 ? dampedNorm(row, i) : row.norm) + s + dualCurvature(alpha, c) : 0
-    setAt(slopes, i, curvature > 0 ? targetOf(i) - signOf(row) * dot(row, w) - s * alpha + dualSlope(alpha, c) : 0)
+    const curvature = loss.isFree(alpha, c)
+      ? (dampedCount > 0 ? dampedNorm(row, i) : row.norm) + s + loss.dualCurvature(alpha, c)
+      : 0
+    setAt(slopes, i, curvature > 0 ? targetOf(i) - signOf(row) * dot(row, w) - s * alpha + loss.dualSlope(alpha, c) : 0)
     setAt(inverses, i, curvature > 0 ? 1 / curvature : 0)
   }
 }
@@ -34,7 +36,7 @@ export function timesDualHessian(u: usize, alphas: usize, inverses: usize, p: us
     const own =
       at(inverses, i) == 0
         ? 0
-        : signOf(row) * dot(row, u) + (singletonNormOf(i) + dualCurvature(at(alphas, i), abs(row.cost))) * at(p, i)
+        : signOf(row) * dot(row, u) + (singletonNormOf(i) + loss.dualCurvature(at(alphas, i), abs(row.cost))) * at(p, i)
     setAt(product, i, own)
     total += own * at(p, i)
   }
@@ -53,5 +55,5 @@ export function preconditionDuals(inverses: usize, residuals: usize, out: usize)
 
 /** out = α + t·step, with each kept within its bounds. */
 export function stepDuals(alphas: usize, step: usize, t: f64, out: usize): void {
-  for (let i: u32 = 0; i < rowCount; i++) setAt(out, i, feasible(at(alphas, i) + t * at(step, i), abs(rowAt(i).cost)))
+  for (let i: u32 = 0; i < rowCount; i++) setAt(out, i, loss.feasible(at(alphas, i) + t * at(step, i), abs(rowAt(i).cost)))
 }

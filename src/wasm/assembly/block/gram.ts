@@ -2,7 +2,7 @@
 //
 // A row's priority is h times its leverage. It is taken with probability priority/cutoff, or always if that is above 1,
 // and its h is divided by that probability. The sample is systematic, so it needs no random numbers.
-import {entryOf} from './joint-losses'
+import {entryOf} from './classes'
 import {addProduct, setSteps, solveLower} from './matrix'
 import {bias, indexAt, indexBytes, isFull, Row, rowAt, rowCount, two, valueAt} from './rows'
 import {addAt, at, setAt} from './vectors'

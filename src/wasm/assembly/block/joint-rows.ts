@@ -1,6 +1,6 @@
 // w·x and w += a·x for several weight vectors at once. A column's weights lie together, so an entry costs one cache miss.
 import {dampingOf} from './damped'
-import {entryOf, vectors} from './joint-losses'
+import {entryOf, vectors} from './classes'
 import {bias, indexAt, Row, valueAt} from './rows'
 import {biasThreshold, softThreshold} from './thresholded'
 import {addAt, addMultiple, at} from './vectors'

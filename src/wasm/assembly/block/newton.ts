@@ -1,16 +1,8 @@
 // The passes of Newton's method. The loss here is `smoothLoss`, and each table has a number per row and vector.
-import {
-  classOf,
-  entryOf,
-  jointSmoothLoss,
-  makeFeasible,
-  rowHessianDiagonal,
-  rowScratch,
-  timesRowHessian,
-  vectors,
-} from './joint-losses'
+import {classOf, entryOf, rowScratch, vectors} from './classes'
 import {addJointly, scoreJointly, SQUARES, VALUES} from './joint-rows'
-import {feasible, smoothCurvature, smoothLoss, smoothSlope, targetOf} from './losses'
+import {loss, targetOf} from './losses/form'
+import {jointLoss, makeFeasible, rowHessianDiagonal, timesRowHessian} from './losses/joint'
 import {addRow, addSquares, dot, rowAt, rowCount, signOf} from './rows'
 import {addAt, addMultiple, at, combine, dotProduct, setAt} from './vectors'
 
@@ -26,7 +18,7 @@ export function setSmoothing(sigmaValue: f64, multipliersAt: usize): void {
 // @inline
 function lossAt(i: u32, score: f64, needsValue: bool): f64 {
   const row = rowAt(i)
-  return smoothLoss(
+  return loss.smoothLoss(
     targetOf(i) - signOf(row) * score,
     abs(row.cost),
     sigma,
@@ -47,7 +39,7 @@ export function findDuals(scores: usize, alphas: usize, curvatures: usize, sums:
     const c = abs(rowAt(i).cost)
     if (c == 0) continue
     if (vectors > 1) {
-      total += jointSmoothLoss(
+      total += jointLoss.smoothLoss(
         entryOf(scores, i),
         classOf(i),
         c,
@@ -58,8 +50,8 @@ export function findDuals(scores: usize, alphas: usize, curvatures: usize, sums:
       )
     } else {
       total += lossAt(i, at(scores, i), true)
-      setAt(alphas, i, smoothSlope)
-      setAt(curvatures, i, smoothCurvature)
+      setAt(alphas, i, loss.smoothSlope)
+      setAt(curvatures, i, loss.smoothCurvature)
     }
     if (multipliers == 0) continue
     for (let k = i * vectors; k < (i + 1) * vectors; k++) {
@@ -81,14 +73,14 @@ export function sumAlongLine(scores: usize, steps: usize, t: f64, sums: usize): 
     if (vectors == 1) {
       const step = at(steps, i)
       lossAt(i, at(scores, i) + t * step, false)
-      slope -= signOf(row) * smoothSlope * step
-      curvature += smoothCurvature * step * step
+      slope -= signOf(row) * loss.smoothSlope * step
+      curvature += loss.smoothCurvature * step * step
       continue
     }
     const step = entryOf(steps, i)
     const moved = rowScratch(1)
     combine(moved, 1, entryOf(scores, i), t, step, vectors)
-    jointSmoothLoss(moved, classOf(i), row.cost, sigma, entryOf(multipliers, i), rowScratch(2), rowScratch(3))
+    jointLoss.smoothLoss(moved, classOf(i), row.cost, sigma, entryOf(multipliers, i), rowScratch(2), rowScratch(3))
     slope -= dotProduct(rowScratch(2), step, vectors)
     timesRowHessian(rowScratch(3), step, moved)
     curvature += dotProduct(moved, step, vectors)
@@ -118,7 +110,7 @@ export function extrapolateDuals(alphas: usize, curvatures: usize, steps: usize)
     const row = rowAt(i)
     if (row.cost == 0) continue
     if (vectors == 1) {
-      setAt(alphas, i, feasible(at(alphas, i) - signOf(row) * at(curvatures, i) * at(steps, i), abs(row.cost)))
+      setAt(alphas, i, loss.feasible(at(alphas, i) - signOf(row) * at(curvatures, i) * at(steps, i), abs(row.cost)))
       continue
     }
     timesRowHessian(entryOf(curvatures, i), entryOf(steps, i), rowScratch(1))

@@ -1,5 +1,6 @@
 // Passes for several weight vectors over dense rows, as matrix products: a panel of rows at a time is spread out in full.
-import {entryOf, rowScratch, timesRowHessian, vectors} from './joint-losses'
+import {entryOf, rowScratch, vectors} from './classes'
+import {timesRowHessian} from './losses/joint'
 import {addProduct, setSteps, TILE_BYTES, TILE_ROWS} from './matrix'
 import {isCurved} from './newton'
 import {bias, indexAt, indexBytes, isFull, rowAt, rowCount, valueAt} from './rows'

@@ -1,7 +1,8 @@
 // Scores and losses of a block's rows under given weights, and the gradients of SGD.
-import {classOf, entryOf, jointLoss, jointSmoothLoss, rowScratch, vectors} from './joint-losses'
+import {classOf, entryOf, rowScratch, vectors} from './classes'
 import {addJointly, scoreJointly, VALUES} from './joint-rows'
-import {lossSlope, lossValue, targetOf} from './losses'
+import {loss, targetOf} from './losses/form'
+import {jointLoss} from './losses/joint'
 import {order} from './order'
 import {addRow, dot, rowAt, rowCount, signOf} from './rows'
 import {at, combine, setAt} from './vectors'
@@ -21,11 +22,11 @@ export function sumLosses(scores: usize, factor: f64): f64 {
     const row = rowAt(i)
     if (row.cost == 0) continue
     if (vectors == 1) {
-      total += abs(row.cost) * lossValue(targetOf(i) - signOf(row) * factor * at(scores, i))
+      total += abs(row.cost) * loss.value(targetOf(i) - signOf(row) * factor * at(scores, i))
       continue
     }
     combine(rowScratch(1), factor, entryOf(scores, i), 0, entryOf(scores, i), vectors)
-    total += row.cost * jointLoss(rowScratch(1), classOf(i))
+    total += row.cost * jointLoss.value(rowScratch(1), classOf(i))
   }
   return total
 }
@@ -39,14 +40,14 @@ export function addGradient(w: usize, count: u32, gradient: usize): f64 {
     if (row.cost == 0) continue
     if (vectors == 1) {
       const r = targetOf(i) - signOf(row) * dot(row, w)
-      const slope = lossSlope(r)
-      total += abs(row.cost) * lossValue(r)
+      const slope = loss.slope(r)
+      total += abs(row.cost) * loss.value(r)
       if (slope != 0) addRow(row, gradient, -row.cost * slope)
       continue
     }
     const alphas = rowScratch(2)
     scoreJointly(row, w, 0, rowScratch(1))
-    total += jointSmoothLoss(rowScratch(1), classOf(i), row.cost, 0, 0, alphas, rowScratch(3))
+    total += jointLoss.smoothLoss(rowScratch(1), classOf(i), row.cost, 0, 0, alphas, rowScratch(3))
     combine(alphas, -1, alphas, 0, alphas, vectors)
     addJointly(row, gradient, alphas, VALUES)
   }

@@ -1,9 +1,11 @@
 // SDCA for Crammer-Singer. A class whose α is 0, and whose score is well below the row's best, is shrunk: it takes no part in
 // the row's steps until the next check of all rows (Keerthi et al. 2008). A step works on a list of the other classes.
 import {byClass, scoreByClass, vectorOf} from './by-class'
+import {classOf, entryOf, rivalAmong, rivalScore, rowScratch, vectors} from './classes'
 import {addDamped, dampedCount} from './damped'
-import {classOf, entryOf, rivalAmong, rivalScore, rowScratch, stepAmong, vectors} from './joint-losses'
 import {addJointly, DAMPED, scoreJointly, VALUES} from './joint-rows'
+import {setAlphas} from './losses/joint'
+import {stepOnSimplex} from './losses/simplex'
 import {addRow, bias, indexAt, Row, valueAt} from './rows'
 import {at, setAt} from './vectors'
 
@@ -92,7 +94,7 @@ function leastActiveScore(own: f64, rival: f64, threshold: f64): f64 {
 const NO_SHARE: f64 = 1e-12
 
 /**
- * As `slack` in losses.ts, among `count` classes. At the optimum, only the classes of the greatest loss have a share of the
+ * As `Form.slack`, among `count` classes. At the optimum, only the classes of the greatest loss have a share of the
  * row's weight c. The slack is by how much the one class with a share leads the others; or if several have one, minus the
  * most that any of them trails.
  */
@@ -139,7 +141,8 @@ export function reviewClasses(row: Row, i: u32, w: usize, alphas: usize, thresho
 export function stepClasses(row: Row, w: usize, alphas: usize, stiffness: f64, sigma: f64): f64 {
   const next = rowScratch(NEXT)
   const factors = rowScratch(ALL)
-  stepAmong(rowScratch(ALPHAS), rowScratch(SCORES), 0, listed, row.cost, stiffness, next)
+  stepOnSimplex(rowScratch(ALPHAS), rowScratch(SCORES), 0, listed, row.cost, 1 / max(1e-100, stiffness * row.cost), rowScratch(0))
+  setAlphas(rowScratch(0), 0, listed, row.cost, next)
   if (byClass == 0) memory.fill(factors, 0, vectors << 3)
   for (let n: u32 = 0; n < listed; n++) {
     const k = classAt(n)
