@@ -17,7 +17,7 @@ describe('the library', () => {
   before(() => (file = write('data', toLibsvm(made))))
 
   it('exports what it has promised', () => {
-    const promised = 'DataError HalfspaceError ModelError UsageError evaluate loadModel predict split train transform'
+    const promised = 'DataError HalfspaceError ModelError UsageError describe evaluate loadModel predict split train transform'
     assert.deepEqual(Object.keys(library), promised.split(' '))
   })
 

@@ -7,6 +7,7 @@ import {taskOf} from '../model/tasks.js'
 import {onlyValidates, searchesC, type SolverOptions} from '../training/options/options.js'
 import {resolveSettings, type Settings} from '../training/options/settings.js'
 import {areUsualLabels} from '../training/stream/labels.js'
+import {SOLVER_TABLE, streams} from '../training/options/solvers.js'
 import {attempt} from '../util/errors.js'
 import {flagOf} from '../util/ranges.js'
 
@@ -74,7 +75,7 @@ export async function choicesFor(
   if (!options.auto) return choices
   // A regression's first C depends on the size of its targets, which is known once they are loaded.
   const choosesC = searchesC(options) && stated.c === undefined && task.learnsFrom === 'classes'
-  if (choosesC && settings.solver !== 'sgd') choices.c = firstC(input.layout)
+  if (choosesC && SOLVER_TABLE[settings.solver].hasGap) choices.c = firstC(input.layout)
   // Text and sparse rows do best at a large C, where the penalty on the bias hardly counts, and a free one takes longer.
   const isDense = prepared?.centred && table && !table.schema.columns.some(isLikeText)
   if (isDense && takesFreeBias()) choices.freeBias = true
@@ -93,7 +94,7 @@ export function autoFlags(
   const multiclass = classes.length > 2 ? chosen.multiclass : undefined
   const prepare =
     prepared && table?.schema.columns.every(({kind}) => kind === 'numeric' || kind === 'ignored') && !table.schema.namespaces
-  const needsPositive = settings.solver === 'ftrl' && chosen.resume === undefined && !areUsualLabels(classes)
+  const needsPositive = streams(settings) && chosen.resume === undefined && !areUsualLabels(classes)
   const choices = {loss, multiclass, bias, freeBias, c: bestC, scale, prepare, positiveLabel: needsPositive && classes[1]}
   const flags = Object.entries(choices).flatMap(([name, value]) => {
     if (!value || given[name as keyof Options] !== undefined) return []

@@ -20,8 +20,9 @@ export function describeColumns(columns: Column[] = []): [kind: string, names: s
 /** The summary that `train` prints and its report shows, as names and values. */
 export function summaryOf(result: TrainResult): [string, string][] {
   const {objective, gap, seconds, nonZeroWeights, crossValidation} = result
-  const unit = `${result.solver === 'ftrl' ? 'epoch' : 'round'}${result.rounds === 1 ? '' : 's'}`
-  const rounds = `${result.rounds} ${unit}${result.converged && result.solver !== 'ftrl' ? ', converged' : ''}`
+  const inEpochs = result.solver === 'ftrl'
+  const unit = `${inEpochs ? 'epoch' : 'round'}${result.rounds === 1 ? '' : 's'}`
+  const rounds = `${result.rounds} ${unit}${result.converged && !inEpochs ? ', converged' : ''}`
   const rows: [string, string | false | null | undefined][] = [
     ['model', typeof result.model === 'string' && result.model],
     [
@@ -32,6 +33,7 @@ export function summaryOf(result: TrainResult): [string, string][] {
     ...describeColumns(result.columns),
     ['auto', result.autoFlags && commandLine(result.autoFlags)],
     ['solver', `${result.solver}, ${result.loss} loss, ${rounds}`],
+    ['reason', result.solverReason],
     [
       'objective',
       objective !== null && `${Number(objective.toPrecision(8))}${gap === null ? '' : `, duality gap ${gap.toPrecision(2)}`}`,

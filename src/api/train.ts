@@ -7,7 +7,7 @@ import {allSteps} from '../model/pipeline.js'
 import {taskOf} from '../model/tasks.js'
 import type {TrainingReport} from '../report/training.js'
 import {withCheckpointFile} from '../training/checkpoint-file.js'
-import type {Settings} from '../training/options/settings.js'
+import {type Settings, streams} from '../training/options/solvers.js'
 import type {RunResult} from '../training/result.js'
 import type {Run} from '../training/run.js'
 import {readRowWeights} from '../training/weights.js'
@@ -30,13 +30,13 @@ async function carryOut({options, settings, layout}: Plan, means: Omit<Run, 'opt
   try {
     return await withCheckpointFile(options, async (checkpointFile) => {
       const read = checkpointFile
-        ? await (await import('../training/earlier-reading.js')).layoutForCheckpoint(layout, checkpointFile.path)
+        ? await (await import('../training/released/reading.js')).layoutForCheckpoint(layout, checkpointFile.path)
         : layout
       const planned = {...means, input: {...means.input, layout: read}, options, checkpointFile}
       const run = allSteps(layout).some(({step}) => step === 'rbf')
         ? await (await import('../training/maps.js')).withWhitening(planned)
         : planned
-      return settings.solver === 'ftrl'
+      return streams(settings)
         ? (await import('../training/stream/train.js')).trainStreaming(run, settings)
         : (await import('../training/memory/train.js')).trainInMemory(run, settings)
     })

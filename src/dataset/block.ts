@@ -7,6 +7,7 @@ import {LOSS_DEFINITIONS} from '../model/losses.js'
 import type {Loss} from '../model/model.js'
 import type {Vocabulary} from './vocabulary.js'
 import {Heap, type SavedVectors, type Vector} from './heap.js'
+import {Scratch, withScratch} from './scratch.js'
 
 /** In the row table, as assembly/block/rows.ts lays it out. */
 const WORDS_PER_ROW = 6
@@ -48,7 +49,7 @@ export class Block extends Heap {
   targets?: Float64Array
   rowWeights?: Float64Array
   folds?: Uint32Array
-  /** While singletons are folded: per row, the factor that gives their weights. */
+  /** While singletons are removed: per row, the factor that gives their weights. */
   betas?: Vector
   /** Per row, its sample weight in the present problem, without the weight of its class; absent if all are 1. */
   sampleWeights?: Float64Array
@@ -58,7 +59,9 @@ export class Block extends Heap {
   private staging = {address: 0, bytes: 0}
   private listed = {ids: 0, cells: 0, count: 0}
   private table = 0
-  private foldedEntries = 0
+  private removedEntries = 0
+  /** The owners of `betas`, and of the vectors that the kernels keep from `setObjective`. */
+  private readonly scratch = {singletons: new Scratch(), objective: new Scratch()}
   private orderAddress = 0
 
   constructor(
@@ -139,16 +142,17 @@ export class Block extends Heap {
     this.orderAddress = this.kernel.createOrder() >>> 0
   }
 
-  /** Folds out the columns from `first` on, or without it makes the rows whole. Gives the entries that the rows then have. */
-  setFolding(first?: number): number {
+  /** Removes the columns from `first` on, or without it makes the rows whole. Gives the entries that the rows then have. */
+  removeSingletons(first?: number): number {
     if (first !== undefined && !this.betas) {
-      this.inCalls((from, to) => (this.foldedEntries += this.kernel.foldSingletons(first, from, to)))
-      this.betas = this.vector('betas', this.rows)
+      this.inCalls((from, to) => (this.removedEntries += this.kernel.removeSingletons(first, from, to)))
+      this.betas = this.scratch.singletons.vector(this, this.rows)
     } else if (first === undefined && this.betas) {
-      this.kernel.unfoldSingletons()
-      ;[this.betas, this.foldedEntries] = [undefined, 0]
+      this.kernel.restoreSingletons()
+      this.scratch.singletons.release()
+      ;[this.betas, this.removedEntries] = [undefined, 0]
     }
-    return this.entries - this.foldedEntries
+    return this.entries - this.removedEntries
   }
 
   /** Each row's place in the input, given that of the first row of each piece. */
@@ -188,22 +192,26 @@ export class Block extends Heap {
    * target t as (t − offset)/unit.
    */
   setObjective(loss: Loss, vectors: number, {freeBias = false, epsilon = 0, unit = 1, offset = 0} = {}): void {
-    const scratch = this.vector('class scratch', 6 * vectors)
-    const classes = vectors > 1 ? this.vector('classes', this.rows) : undefined
+    const {objective} = this.scratch
+    objective.release()
+    const scratch = objective.vector(this, 6 * vectors)
+    const classes = vectors > 1 ? objective.vector(this, this.rows) : undefined
     classes?.values.set(this.classes)
     this.kernel.setVectors(vectors, classes ?? null, scratch)
     this.kernel.setFreeBias(freeBias)
-    const targets = this.targets && this.vector('targets', this.rows)
+    const targets = this.targets && objective.vector(this, this.rows)
     targets?.values.set(this.targets!.map((target) => (target - offset) / unit))
     setLoss(this.kernel, LOSS_DEFINITIONS[loss], epsilon / unit, targets)
   }
 
-  /** Each row's scores under these weights, as `setObjective` has laid them out. They hold until the next call. */
+  /** Each row's scores under these weights, as `setObjective` has laid them out. */
   score(weights: Float64Array, vectors = 1): Float64Array {
-    const [view, scores] = [this.vector('view', weights.length), this.vector('scores', vectors * this.rows)]
-    view.values.set(weights)
-    this.kernel.scoreRows(view, scores)
-    return scores.values
+    return withScratch((scratch) => {
+      const [view, scores] = [scratch.vector(this, weights.length), scratch.vector(this, vectors * this.rows)]
+      view.values.set(weights)
+      this.kernel.scoreRows(view, scores)
+      return scores.values.slice()
+    })
   }
 
   seed(seed: number): void {

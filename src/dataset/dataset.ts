@@ -1,6 +1,7 @@
 import type {BlockSum} from '../transport/block-sum.js'
 import type {Block} from './block.js'
-import type {Heap} from './heap.js'
+import type {Heap, Vector} from './heap.js'
+import {type Scratch, withScratch} from './scratch.js'
 
 /** One worker's view of the loaded rows. All but `blocks` is the same on every worker. */
 export interface Dataset {
@@ -23,4 +24,21 @@ export interface Dataset {
   /** Those ids and any of a model to start from, ascending, and the column of each. */
   ids: BigInt64Array
   columns: Uint32Array
+}
+
+/** The sum over all blocks of what `fill` adds to a vector of `length` zeros in each. It has the first `count` places. */
+export function sumOverBlocks(
+  {blocks, sum}: Dataset,
+  length: number,
+  fill: (block: Block, vector: Vector, scratch: Scratch, k: number) => void,
+  count = length,
+): Promise<Float64Array> {
+  return withScratch((scratch) => {
+    const parts = blocks.map((block, k) => {
+      const vector = scratch.vector(block, length)
+      fill(block, vector, scratch, k)
+      return vector.values
+    })
+    return sum.sum(parts, new Float64Array(count))
+  })
 }

@@ -10,6 +10,9 @@ export const tooLarge = () =>
         'the data does not fit in memory; --solver ftrl streams it instead, and --master spreads it over a Spark cluster',
       )
 
+/** A spare vector serves a request that is up to this many times shorter. */
+const MOST_WASTE = 16
+
 export type SavedVectors = Map<string, Float64Array>
 
 /** A vector of doubles in a heap. */
@@ -44,7 +47,8 @@ export class Vector implements Pointer {
 
   /** With d = other − this over the places [from, to): this·this, this·d and d·d. */
   moments(other: Vector, from = 0, to = this.length): number[] {
-    const out = this.heap.vector('moments', 3)
+    const out = this.heap.moments
+    out.values.fill(0)
     this.heap.kernel.moments(this.part(from), other.part(from), to - from, out)
     return [...out.values]
   }
@@ -60,9 +64,11 @@ export class Heap {
     },
   })
 
-  private readonly vectors = new Map<string, Vector>()
-  private readonly rooms = new Map<string, Vector>()
-  private readonly stateNames = new Set<string>()
+  /** Where `Vector.moments` gets its results. */
+  readonly moments = new Vector(this, this.allocate(3 * 8), 3)
+  /** A heap frees nothing, so what is given back waits here, from short to long. */
+  private readonly spare: Vector[] = []
+  private readonly states = new Map<string, {room: Vector; vector: Vector}>()
 
   allocate(bytes: number): number {
     return this.kernel.allocate(bytes) >>> 0
@@ -76,30 +82,36 @@ export class Heap {
     return new Uint32Array(this.kernel.memory.buffer, address, length)
   }
 
+  /** For `Scratch`: a vector of at least `room`, which starts with `length` zeros. */
+  borrow(length: number, room: number): Vector {
+    const at = this.spare.findIndex((spare) => spare.length >= room && spare.length <= MOST_WASTE * room)
+    if (at < 0) return new Vector(this, this.allocate(8 * room), room)
+    const [found] = this.spare.splice(at, 1)
+    found.values.fill(0, 0, length)
+    return found
+  }
+
+  giveBack(vector: Vector): void {
+    this.spare.splice(this.spare.findLastIndex(({length}) => length < vector.length) + 1, 0, vector)
+  }
+
   /**
-   * A vector of zeros. A heap frees nothing, so a later request for the same name gets the same memory if it fits.
-   * `room` is the most that such a request will need.
+   * A vector that checkpoints save under this name, which must therefore never change. It holds zeros, or with `keep` the
+   * values of an earlier solve.
    */
-  vector(name: string, length: number, room = length): Vector {
-    const held = this.rooms.get(name)
-    const fits = held !== undefined && length <= held.length
-    if (!fits) this.rooms.set(name, new Vector(this, this.allocate(8 * room), room))
-    const earlier = this.vectors.get(name)
-    const vector = fits && earlier?.length === length ? earlier : this.rooms.get(name)!.part(0, length)
+  state(name: string, length: number, keep = false): Vector {
+    const earlier = this.states.get(name)
+    if (keep && earlier?.vector.length === length) return earlier.vector
+    const fits = earlier !== undefined && length <= earlier.room.length
+    const room = fits ? earlier.room : new Vector(this, this.allocate(8 * length), length)
+    const vector = room.part(0, length)
     if (fits) vector.values.fill(0)
-    this.vectors.set(name, vector)
+    this.states.set(name, {room, vector})
     return vector
   }
 
-  /** A vector that checkpoints save under this name, which must therefore never change. With `keep`, an earlier solve's values stay. */
-  state(name: string, length: number, keep = false): Vector {
-    this.stateNames.add(name)
-    const earlier = this.vectors.get(name)
-    return keep && earlier?.length === length ? earlier : this.vector(name, length)
-  }
-
   saveVectors(): SavedVectors {
-    return new Map([...this.stateNames].map((name) => [name, this.vectors.get(name)!.values.slice()]))
+    return new Map([...this.states].map(([name, {vector}]) => [name, vector.values.slice()]))
   }
 
   restoreVectors(saved: SavedVectors): void {

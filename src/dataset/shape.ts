@@ -1,7 +1,7 @@
 // What the choice of a solver needs to know of the rows. Each row counts by its cost.
 import {sum as total} from '../util/arrays.js'
 import type {Block} from './block.js'
-import type {Dataset} from './dataset.js'
+import {type Dataset, sumOverBlocks} from './dataset.js'
 
 export interface DataShape {
   rows: number
@@ -52,15 +52,9 @@ export async function describeShape(data: Dataset): Promise<DataShape> {
   return {rows, entries, dimension, meanSquaredNorm: squares / rows, targets}
 }
 
-/** Σ cᵢ xᵢⱼ² for each column. It uses the blocks' views. */
-export function columnSquares({blocks, sum, dimension}: Dataset): Promise<Float64Array> {
-  const parts = blocks.map((block) => {
-    const squares = block.vector('view', dimension)
-    block.kernel.addColumnSquares(1, 1, squares)
-    return squares.values
-  })
-  return sum.sum(parts, new Float64Array(dimension))
-}
+/** Σ cᵢ xᵢⱼ² for each column. */
+export const columnSquares = (data: Dataset) =>
+  sumOverBlocks(data, data.dimension, ({kernel}, squares) => kernel.addColumnSquares(1, 1, squares))
 
 /** The share of Σ ‖x‖² that is left without this many of the largest columns. */
 export async function shareBeyond(data: Dataset, columns: number): Promise<number> {

@@ -5,8 +5,9 @@
 // D(α) ≤ P(w) for every w and α. The conjugate R*(v) is Σ max(0, |vⱼ| − l1)²/(2·l2). It is infinite unless v is 0 at a
 // bias without a penalty, and, if l2 is 0, unless every |vⱼ| ≤ l1. So α is first scaled down until both hold.
 import type {Block} from '../dataset/block.js'
-import type {Dataset} from '../dataset/dataset.js'
+import {type Dataset, sumOverBlocks} from '../dataset/dataset.js'
 import type {Vector} from '../dataset/heap.js'
+import {withScratch} from '../dataset/scratch.js'
 import type {PenaltyTerms} from '../model/penalties.js'
 import {sum} from '../util/arrays.js'
 
@@ -59,19 +60,16 @@ export function balancingFactors(flows: Float64Array, classes: number): number[]
 /** Scales α by side or class so that Σ αᵢ yᵢ = 0, as a bias without a penalty requires. */
 export async function balance(data: Dataset, point: DualPoint, vectors: number): Promise<void> {
   const length = vectors > 1 ? vectors * vectors : 2
-  const parts = point.map(({block, alphas}) => {
-    const sums = block.vector('sides', length)
-    block.kernel.sumSides(alphas, sums)
-    return sums.values
-  })
-  const totals = await data.sum.sum(parts, new Float64Array(length))
+  const totals = await sumOverBlocks(data, length, ({kernel}, sums, _, k) => kernel.sumSides(point[k].alphas, sums))
   const factors =
     vectors > 1 ? balancingFactors(totals, vectors) : [0, 1].map((side) => Math.min(1, totals[1 - side] / totals[side] || 0))
-  for (const {block, alphas} of point) {
-    const own = block.vector('sides', factors.length)
-    own.values.set(factors)
-    block.kernel.scaleSides(alphas, own)
-  }
+  withScratch((scratch) => {
+    for (const {block, alphas} of point) {
+      const own = scratch.vector(block, factors.length)
+      own.values.set(factors)
+      block.kernel.scaleSides(alphas, own)
+    }
+  })
 }
 
 /** Scales α down, or moves it towards its upper bounds, so that Σ αᵢ is `total`. All rows have y = 1. */

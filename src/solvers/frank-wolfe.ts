@@ -59,9 +59,9 @@ async function findQuantile(data: Dataset, locals: Scored[], wanted: number, [lo
 /** The weights to start from are those of some feasible α. */
 export async function startFrankWolfe(data: Dataset, settings: FrankWolfeSettings, start: Start): Promise<Solver> {
   const locals = data.blocks.map((block) => {
-    const [scores, costs, alphas] = ['scores', 'row costs', 'duals'].map((name) => block.vector(name, block.rows))
+    const [scores, costs, alphas] = Array.from({length: 3}, () => start.scratch.vector(block, block.rows))
     block.kernel.raiseDuals(costs, 1)
-    return {block, scores, costs, alphas, view: block.vector('view', data.dimension)}
+    return {block, scores, costs, alphas, view: start.scratch.vector(block, data.dimension)}
   })
   const wanted = start.regulariser.biasSlope! / data.bias
   const [total] = await data.sum.sumNumbers(
@@ -69,7 +69,7 @@ export async function startFrankWolfe(data: Dataset, settings: FrankWolfeSetting
     1,
   )
   const w = data.heap.state('w', data.dimension)
-  const u = data.heap.vector('total', data.dimension)
+  const u = start.scratch.vector(data.heap, data.dimension)
   w.values.set(start.weights!.subarray(1), 1)
   const progress = {rounds: 0, work: 0, mark: {gap: Infinity, round: 0}}
   let outcome = {rho: 0, primal: Infinity, gap: Infinity}
@@ -107,7 +107,7 @@ export async function startFrankWolfe(data: Dataset, settings: FrankWolfeSetting
   }
 
   return {
-    savedState: [progress],
+    savedState: [[progress]],
     async round() {
       await examine()
       const {gap} = outcome

@@ -1,5 +1,6 @@
-import type {Block} from '../dataset/block.js'
+import type {Dataset} from '../dataset/dataset.js'
 import type {Vector} from '../dataset/heap.js'
+import {withScratch} from '../dataset/scratch.js'
 
 export interface GramPlan {
   /** Ascending. */
@@ -13,17 +14,27 @@ export interface GramPlan {
   room?: {width: number; places: number}
 }
 
-/** The upper triangle of Σ h·x·xᵀ over a block's rows and some columns. It holds until the next call. */
-export function gramOf(block: Block, h: Vector, leverages: Vector, plan: GramPlan): Float64Array {
+/** out = the upper triangle of Σ h·x·xᵀ over all rows and some columns. `rows` has each block's h and leverages. */
+export function sumGram(
+  data: Dataset,
+  rows: {h: Vector; leverages: Vector}[],
+  plan: GramPlan,
+  out: Float64Array,
+): Promise<Float64Array> {
   const {columns, width, cutoff = 0, whitener, room = {width, places: columns.at(-1)! + 1}} = plan
-  const places = block.vector('places', columns.at(-1)! + 1, room.places)
-  const gram = block.vector('gram', width ** 2, room.width ** 2)
-  const ownWhitener = whitener ? block.vector('whitener', width ** 2, room.width ** 2) : null
-  ownWhitener?.values.set(whitener!.values)
-  places.values.fill(-1)
-  columns.forEach((column, place) => (places.values[column] = place))
-  const length = block.kernel.setGram(places, places.length, width, ownWhitener)
-  const scratch = block.vector('gram scratch', length, (length * room.width) / width)
-  block.kernel.addGram(h, leverages, cutoff, scratch, gram)
-  return gram.values
+  return withScratch((scratch) => {
+    const parts = data.blocks.map((block, k) => {
+      const places = scratch.vector(block, columns.at(-1)! + 1, room.places)
+      const gram = scratch.vector(block, width ** 2, room.width ** 2)
+      const ownWhitener = whitener ? scratch.vector(block, width ** 2, room.width ** 2) : null
+      ownWhitener?.values.set(whitener!.values)
+      places.values.fill(-1)
+      columns.forEach((column, place) => (places.values[column] = place))
+      const length = block.kernel.setGram(places, places.length, width, ownWhitener)
+      const panel = scratch.vector(block, length, (length * room.width) / width)
+      block.kernel.addGram(rows[k].h, rows[k].leverages, cutoff, panel, gram)
+      return gram.values
+    })
+    return data.sum.sum(parts, out)
+  })
 }

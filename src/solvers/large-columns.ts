@@ -7,10 +7,12 @@
 //   many digits. So before a gap is taken, the α inside their bounds are moved a little, until those sums suit the weights.
 import type {Dataset} from '../dataset/dataset.js'
 import type {Vector} from '../dataset/heap.js'
+import {withScratch} from '../dataset/scratch.js'
 import {columnSquares} from '../dataset/shape.js'
 import {sum} from '../util/arrays.js'
-import type {DualPoint, Regulariser} from './duality.js'
-import {gramOf} from './gram.js'
+import type {DualPoint} from './duality.js'
+import {sumGram} from './gram.js'
+import type {Start} from './solver.js'
 
 export const MOST_LARGE_COLUMNS = 64
 /** Together they must be this many times the ordinary columns, or plain damping does as well. */
@@ -31,7 +33,7 @@ const FIXING_RIDGE = 1e200
 
 /**
  * The columns whose Σ c·x² is above that of all the ordinary ones together, each with that sum; and the sums of the others.
- * A bias is correlated with them, and so joins them. `stiffness` is a mean row's c·loss″·‖x‖². It uses the blocks' views.
+ * A bias is correlated with them, and so joins them. `stiffness` is a mean row's c·loss″·‖x‖².
  */
 export async function findLargeColumns(data: Dataset, stiffness: number) {
   if (!(stiffness > LEAST_STIFFNESS && stiffness < Infinity)) return undefined
@@ -57,15 +59,22 @@ export class LargeColumns {
   private hessian!: Float64Array
   /** Per column, the weight of its L2 penalty. */
   private readonly ridges: number[]
+  /** Per block, each row's weight in a Gram matrix. */
+  private readonly rowWeights: Vector[]
+  private readonly factor: Vector
+  private readonly solution: Vector
 
   /** `columns` ascend. */
   constructor(
     private readonly data: Dataset,
     readonly columns: number[],
-    {l2, firstPenalised}: Regulariser,
+    {regulariser: {l2, firstPenalised}, scratch}: Start,
   ) {
     this.width = 4 * Math.ceil(columns.length / 4)
     this.ridges = columns.map((column) => (column < firstPenalised ? 0 : l2))
+    this.rowWeights = data.blocks.map((block) => scratch.vector(block, block.rows))
+    this.factor = scratch.vector(data.heap, this.width ** 2)
+    this.solution = scratch.vector(data.heap, this.width)
   }
 
   /**
@@ -73,12 +82,8 @@ export class LargeColumns {
    * The kernels must already have the damping.
    */
   async findHessian(lossCurvature: number, t = 1): Promise<void> {
-    const responses = this.data.blocks.map((block) => {
-      const own = block.vector('row curvatures', block.rows)
-      block.kernel.findResponses(lossCurvature, t, own)
-      return own
-    })
-    this.hessian = await this.sumGram(responses)
+    this.data.blocks.forEach(({kernel}, k) => kernel.findResponses(lossCurvature, t, this.rowWeights[k]))
+    this.hessian = await this.sumGram()
     this.areDependent = !(this.solve(this.hessian, this.ridges, this.ridges).pivot > LEAST_PIVOT)
   }
 
@@ -96,38 +101,39 @@ export class LargeColumns {
    * in proportion to its room. `sumDuals` gives the present v.
    */
   async project(point: DualPoint, aims: number[], allowed: number, sumDuals: () => Promise<Float64Array>): Promise<void> {
-    const {columns, data} = this
+    const {columns, data, rowWeights} = this
     for (let tries = 0; tries < MOST_PROJECTIONS; tries++) {
       const v = await sumDuals()
       const excess = columns.map((column, k) => v[column] - aims[k])
       if (sum(excess.map((own) => own * own)) / 2 <= allowed) return
-      const rooms = point.map(({block, alphas}) => {
-        const own = block.vector('row curvatures', block.rows)
-        block.kernel.findRooms(alphas, own)
-        return own
-      })
-      const {x: step} = this.solve(await this.sumGram(rooms), [], excess)
-      point.forEach(({block, alphas}, k) => {
-        const [direction, scores] = [block.vector('candidate', data.dimension), block.vector('scores', block.rows)]
-        columns.forEach((column, place) => (direction.values[column] = step[place]))
-        block.kernel.scoreRows(direction, scores)
-        block.kernel.extrapolateDuals(alphas, rooms[k], scores)
-      })
+      point.forEach(({block, alphas}, k) => block.kernel.findRooms(alphas, rowWeights[k]))
+      const {x: step} = this.solve(await this.sumGram(), [], excess)
+      withScratch((scratch) =>
+        point.forEach(({block, alphas}, k) => {
+          const [direction, scores] = [scratch.vector(block, data.dimension), scratch.vector(block, block.rows)]
+          columns.forEach((column, place) => (direction.values[column] = step[place]))
+          block.kernel.scoreRows(direction, scores)
+          block.kernel.extrapolateDuals(alphas, rowWeights[k], scores)
+        }),
+      )
     }
   }
 
-  /** The upper triangle of Σ h·x·xᵀ over these columns, given each block's h. */
-  private sumGram(rowWeights: Vector[]): Promise<Float64Array> {
+  /** The upper triangle of Σ h·x·xᵀ over these columns, with `rowWeights` as h. */
+  private sumGram(): Promise<Float64Array> {
     const {columns, data, width} = this
-    const parts = data.blocks.map((block, k) => gramOf(block, rowWeights[k], rowWeights[k], {columns, width}))
-    return data.sum.sum(parts, new Float64Array(width * width))
+    return sumGram(
+      data,
+      this.rowWeights.map((h) => ({h, leverages: h})),
+      {columns, width},
+      new Float64Array(width * width),
+    )
   }
 
   /** Solves (matrix + diag(ridges))·x = right. Also gives the least ratio of a pivot to its diagonal entry. */
   private solve(matrix: Float64Array, ridges: number[], right: number[]): {x: Float64Array; pivot: number} {
-    const {width} = this
+    const {width, factor, solution: x} = this
     const {heap} = this.data
-    const [factor, x] = [heap.vector('large factor', width * width), heap.vector('large step', width)]
     factor.values.set(matrix)
     for (let k = 0; k < width; k++) factor.values[k * (width + 1)] = matrix[k * (width + 1)] + (ridges[k] ?? 0) || 1
     const pivot = heap.kernel.factorise(factor, width, SHIFT, x)

@@ -68,8 +68,8 @@ export function startSgd(data: Dataset, settings: SgdSettings, start: Start): So
   // A block's gradient is followed by its loss and the weight of the rows that it drew.
   const locals = data.blocks.map((block) => ({
     block,
-    view: block.vector('view', size),
-    gradient: block.vector('gradient', size + 2),
+    view: start.scratch.vector(block, size),
+    gradient: start.scratch.vector(block, size + 2),
   }))
   const weights = data.heap.state(`sgd${start.warmStart?.name ?? ''}`, size, start.warmStart !== undefined)
   if (start.weights) weights.values.set(start.weights)
@@ -120,7 +120,7 @@ export function startSgd(data: Dataset, settings: SgdSettings, start: Start): So
   }
 
   return {
-    savedState: [progress],
+    savedState: [[progress]],
     async round() {
       const {losses, drawn} = await (running ? updateGradients(running) : sumGradients(settings.batchFraction))
       const rounds = ++progress.rounds

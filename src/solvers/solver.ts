@@ -1,5 +1,6 @@
 // What the solvers of rows in memory have in common. Every worker runs the same solver, and gets the same answers from it.
 import type {Dataset} from '../dataset/dataset.js'
+import type {Scratch} from '../dataset/scratch.js'
 import type {Regulariser} from './duality.js'
 
 /** The status of a solve after a round. */
@@ -27,8 +28,11 @@ export interface Solution {
 
 /** Solves the problem whose labels and costs have been set on the blocks. */
 export interface Solver {
-  /** Plain objects with the state that is not in the heaps' vectors or the blocks' generators. Checkpoints save their properties by name. */
-  readonly savedState: object[]
+  /**
+   * Plain objects with the state that is not in the heaps' `state` vectors or the blocks' generators. A checkpoint saves the
+   * properties of each group by name, so they must differ within it, and exist from the start.
+   */
+  readonly savedState: object[][]
   /** Called once those have been restored from a checkpoint. */
   refresh?(): void
   round(): Promise<Status>
@@ -47,8 +51,12 @@ export interface Start {
   warmStart?: WarmStart
   /** The gap is relative to |P|, or to this if that is more. */
   leastSize?: number
-  /** Treat no column as large (large-columns.ts), since the state in a checkpoint of version 1 has none. */
-  asInVersion1?: boolean
+  /** Whether it may treat some columns as large (large-columns.ts). */
+  findsLargeColumns: boolean
+  /** Find the gap as the rounds go, even with a tolerance of 0. */
+  traced?: boolean
+  /** For the vectors that last as long as the solve, and that checkpoints need not save. */
+  scratch: Scratch
 }
 
 /** A solve starts from the last one of the same name, whose C was smaller by the factor `growth`. */

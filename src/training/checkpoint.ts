@@ -16,7 +16,7 @@ export interface CheckpointFile {
 interface Header {
   /** Absent in version 1. */
   firstVersion?: number
-  /** Absent if the run began before values had one spelling. See earlier-reading.ts. */
+  /** Absent if the run began in version 0.1.0. See the folder `released`. */
   spelling?: number
   settings: Record<string, unknown>
   fingerprint: string
@@ -37,18 +37,23 @@ export class Checkpoint {
   private nextSave = 0
   private hasWarned = false
 
-  /** Refuses a checkpoint that was made with other settings. Unless those give the blocks, they are as saved, or else `usualBlocks`. */
+  /**
+   * Refuses a checkpoint that was made with other settings. Unless those give the blocks, they are as saved, or else `usualBlocks`.
+   * `released` has the settings that version 0.1.0 recorded differently.
+   */
   static async open(
     checkpointFile: CheckpointFile | undefined,
     given: Record<string, unknown>,
     usualBlocks: number,
     observer: Observer,
+    released?: Record<string, unknown>,
   ): Promise<Checkpoint> {
     const settings: Record<string, unknown> = {...given, blocks: given.blocks ?? usualBlocks}
     const checkpoint = new Checkpoint(checkpointFile, settings, observer)
     if (!checkpointFile || !pathExists(checkpointFile.path)) return checkpoint
     const state = (await import('../format/checkpoint.js')).readRecords(checkpointFile.path)
     const header = (await state.next()).value as Header
+    if (header.spelling === undefined) Object.assign(settings, released)
     settings.blocks = given.blocks ?? header.settings.blocks
     checkpoint.saved = {header, state}
     checkpoint.results = header.results

@@ -9,7 +9,7 @@ import {dataLimit, memoryLimit, usableCores} from '../util/machine.js'
 import {flagOf} from '../util/ranges.js'
 import {findCrosses} from './crosses.js'
 import type {SolverOptions} from './options/options.js'
-import type {Settings} from './options/settings.js'
+import {type Settings, SOLVER_TABLE, streams} from './options/solvers.js'
 import {KERNEL_DEFAULTS} from './options/topics/kernel.js'
 import type {Run} from './run.js'
 
@@ -20,11 +20,10 @@ const crossesOf = ({cross = []}: SolverOptions) => [cross].flat()
 
 function plansOf(layout: Layout, options: SolverOptions, settings: Settings): StepPlan[] {
   const {kernel, gamma, components = KERNEL_DEFAULTS.components, degree = KERNEL_DEFAULTS.degree, workers, master} = options
-  const streams = settings.solver === 'ftrl'
   const common: MapPlan = {
     memory: MEMORY_SHARE * Math.min(memoryLimit(), dataLimit() * ((workers ?? usableCores()) || 1)),
-    // A stream holds no rows, and the memory of a cluster is not known here.
-    valueBytes: streams || master !== undefined ? 0 : settings.solver === 'sgd' ? 8 : 4,
+    // The memory of a cluster is not known here.
+    valueBytes: master === undefined ? SOLVER_TABLE[settings.solver].valueBytes : 0,
   }
   const seed = typeof options.seed === 'number' ? options.seed : 'seed' in settings ? settings.seed : 1
   const plans: (StepPlan & MapPlan)[] = []
@@ -32,7 +31,7 @@ function plansOf(layout: Layout, options: SolverOptions, settings: Settings): St
   if (kernel === 'poly') plans.push({step: 'poly', degree, ...common})
   if (kernel === 'rbf') plans.push({step: 'rbf', gamma, components, seed, ...common})
   // Scaling would change the meaning of a given --gamma. FTRL adapts its step to each product, so poly needs no pass to scale.
-  const mayScale = !layout.prepared && (kernel === 'rbf' ? gamma === undefined : !streams)
+  const mayScale = !layout.prepared && (kernel === 'rbf' ? gamma === undefined : !streams(settings))
   if (options.scale) plans[0].scale = options.scale
   else if (kernel && mayScale) plans.at(-1)!.scale = 'auto'
   return plans

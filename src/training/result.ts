@@ -12,6 +12,8 @@ export interface CrossValidation {
 export interface RunResult {
   /** What ran. */
   solver: SolverName
+  /** Why `auto` chose it, in words. Absent if the solver was named. */
+  solverReason?: string
   rows: number
   /** Distinct ids seen. */
   features: number

@@ -72,10 +72,16 @@ export function describeModel(run: Run, {loss, penalty, ...settings}: Settings, 
 export const biasInfo = (options: SolverOptions, weights: number[]) =>
   biasOf(options) > 0 ? {value: biasOf(options), weights} : null
 
-export function openCheckpoint(run: Run, settings: Settings, usualBlocks: number): Promise<Checkpoint> {
+export function openCheckpoint(run: Run, settings: Settings, usualBlocks: number, released = settings): Promise<Checkpoint> {
   const {bias, positiveLabel, multiclass, folds, searchC, findC, metric, calibrate, threshold, blocks} = run.options
   const others = {bias, positiveLabel, multiclass, folds, searchC, findC, metric, calibrate, threshold, blocks}
-  return Checkpoint.open(run.checkpointFile, {...settingsOf(run, settings), ...others}, usualBlocks, run.observer)
+  return Checkpoint.open(
+    run.checkpointFile,
+    {...settingsOf(run, settings), ...others},
+    usualBlocks,
+    run.observer,
+    settingsOf(run, released),
+  )
 }
 
 interface Needs {

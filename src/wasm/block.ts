@@ -32,8 +32,8 @@ export interface BlockKernel extends Kernel, Record<Sweep, WebAssembly.Global> {
   sumSquaredNorms(): number
   addColumnSquares(run: number, period: number, out: Pointer): void
 
-  foldSingletons(first: number, from: number, to: number): number
-  unfoldSingletons(): void
+  removeSingletons(first: number, from: number, to: number): number
+  restoreSingletons(): void
   writeSingletonWeights(betas: Pointer, first: number, out: Pointer): void
 
   seedOrder(high: number, low: number): void

@@ -100,6 +100,6 @@ describe("LIBLINEAR's spellings", () => {
 
   it('refuses to resume cocoa, and points to --checkpoint', () => {
     succeed(['train', data, path('m')])
-    fail(['train', data, path('m'), '--resume', path('m')], 2, /cocoa cannot --resume.*--checkpoint/)
+    fail(['train', data, path('m'), '--resume', path('m')], 2, /any model into an SVM.*--checkpoint/)
   })
 })

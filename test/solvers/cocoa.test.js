@@ -226,7 +226,7 @@ describe('CoCoA', () => {
           job.take([...input.pieces()].map((piece) => ({piece})))
           await job.finishLoading(['-1', '1'], 0)
           await job.shape(2)
-          await job.begin({settings: resolveSettings({}), costs: [-1, 1], c: 1, vectors: 1})
+          await job.begin({settings: resolveSettings({solver: 'cocoa'}), costs: [-1, 1], c: 1, vectors: 1})
           const before = mesh.bytesSent
           await job.advance(1)
           return mesh.bytesSent - before
@@ -243,7 +243,7 @@ describe('CoCoA', () => {
       job.take([...input.pieces()].map((piece) => ({piece, block: 0})))
       const {blocks} = await job.finishLoading(['-1', '1'], 0)
       await job.shape(2)
-      await job.begin({settings: resolveSettings({}), costs: [-1, 1], c: 1, vectors: 1})
+      await job.begin({settings: resolveSettings({solver: 'cocoa'}), costs: [-1, 1], c: 1, vectors: 1})
       await job.advance(Infinity)
       assert.ok(blocks > 2)
       assertClose((await job.finish()).objective, expected.objective, 0.001)

@@ -18,6 +18,13 @@ function sampler(rows, blocks, fraction) {
     })
 }
 
+/** The derivatives of the losses, negated. */
+const SLOPES = {
+  hinge: (margin) => Number(margin < 1),
+  'squared-hinge': (margin) => 2 * Math.max(0, 1 - margin),
+  logistic: (margin) => 1 / (1 + Math.exp(margin)),
+}
+
 function plainSgd(rows, {loss, penalty, batchFraction, blocks, iterations}) {
   const draw = sampler(rows, blocks, batchFraction)
   let w = Array(41).fill(0).fill(1, 0, 1)
@@ -27,7 +34,7 @@ function plainSgd(rows, {loss, penalty, batchFraction, blocks, iterations}) {
     const gradient = w.map(() => 0)
     for (const {label, entries} of batch) {
       const margin = label * dot(w, entries)
-      addTo(gradient, entries, (-label * (loss === 'hinge' ? Number(margin < 1) : 1 / (1 + Math.exp(margin)))) / batch.length)
+      addTo(gradient, entries, (-label * SLOPES[loss](margin)) / batch.length)
     }
     const eta = 1 / Math.sqrt(t)
     w = w.map((weight, j) => weight * (penalty === 'l2' ? 1 - 0.01 * eta : 1) - eta * gradient[j])
@@ -41,7 +48,7 @@ describe('SGD', () => {
   // Thirds show any rounding to float32.
   const rows = makeRows().map(({label, entries}) => ({label, entries: entries.map(([id, value]) => [id, value / 3])}))
 
-  for (const loss of ['hinge', 'logistic']) {
+  for (const loss of Object.keys(SLOPES)) {
     for (const [penalty, batchFraction] of [
       ['l2', 1],
       ['l1', 1],

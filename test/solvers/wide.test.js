@@ -54,8 +54,8 @@ describe('wide data', () => {
 
   it('scores held-out rows as a solver that folds nothing does', async () => {
     const options = {data, loss: 'logistic', folds: 2, metric: 'logLoss', tolerance: 1e-8}
-    const [folded, whole] = [await train(options), await train({...options, solver: 'newton'})]
-    assertClose(folded.crossValidation.value, whole.crossValidation.value, 1e-4)
+    const [shortened, whole] = [await train(options), await train({...options, solver: 'newton'})]
+    assertClose(shortened.crossValidation.value, whole.crossValidation.value, 1e-4)
   })
 
   for (const loss of ['hinge', 'squared-hinge']) {

@@ -109,8 +109,8 @@ describe('flags that say what a table is', () => {
   it('refuses the flags that say nothing to split or to the model', async () => {
     const parts = [write('data', clean), path('a'), path('b')]
     for (const flag of ['--decimal=comma', '--missing=x', '--no-default-missing'])
-      assert.match(fail(2, ['split', ...parts, flag]), /needs --stratify/)
-    assert.match(fail(2, ['split', ...parts, '--stratify', '--date-order=dmy']), /--date-order/)
+      fail(['split', ...parts, flag], 2, /needs --stratify/)
+    fail(['split', ...parts, '--stratify', '--date-order=dmy'], 2, /--date-order/)
     await trainOn(clean)
     await assert.rejects(predictOn(clean, {dateOrder: 'dmy'}), /needs a column of dates, and the model has none/)
   })

@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict'
-import {withData} from '../../dist/api/rows.js'
+import {withData} from '../../dist/api/with-data.js'
 import {planRun} from '../../dist/api/train/plan.js'
 import {readOptionsOf, requestOf} from '../../dist/api/train/request.js'
 import {scratch} from '../support/cli.js'

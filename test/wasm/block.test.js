@@ -42,10 +42,11 @@ function build({wide, values, exact}) {
     [0, 1],
   )
   block.setCosts(COSTS)
+  block.setObjective('hinge', 1)
   block.order.set([...rows.keys()])
   let made = 0
   const vector = (numbers) => {
-    const own = block.vector(`${made++}`, numbers.length)
+    const own = block.state(`${made++}`, numbers.length)
     own.values.set(numbers)
     return own
   }
@@ -79,7 +80,7 @@ describe('a block', () => {
     block.append({...batch, idHigh: null, values: null}, {piece: 0, first: 0, stride: 1})
     block.number(new Uint32Array(block.vocabulary().ids.length), 1, 0, [0, 1])
     block.setCosts([1, 0])
-    block.kernel.useActiveFlags(block.vector('awake', rows))
+    block.kernel.useActiveFlags(block.state('awake', rows))
     block.kernel.activateAll()
     const active = [...batch.labels.keys()].filter((i) => i % 7 > 0)
     for (const [longest, streams] of [

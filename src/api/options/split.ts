@@ -5,7 +5,10 @@ import {data} from './arguments.js'
 import {dataOptions} from './data.js'
 
 /** No cell but the label's is read, so none is a date. */
-const {dateOrder: _, ...readingOptions} = dataOptions
+const readingOptions = Object.fromEntries(Object.entries(dataOptions).filter(([name]) => name !== 'dateOrder')) as Omit<
+  typeof dataOptions,
+  'dateOrder'
+>
 
 export const splitOptions = {
   /** A path, or rows in memory. */

@@ -4,6 +4,7 @@ import type {ModelStream} from '../../model/model.js'
 import {taskOf} from '../../model/tasks.js'
 import {fromLiblinear} from '../../training/options/liblinear.js'
 import {resolveSettings, type Settings} from '../../training/options/settings.js'
+import {streams} from '../../training/options/solvers.js'
 import {namedWeights} from '../../training/weights.js'
 import {UsageError} from '../../util/errors.js'
 import {withAutoChoices} from '../auto.js'
@@ -46,7 +47,7 @@ export function readOptionsOf({options, settings, resumed}: Request): ReadOption
   return {
     ...pickDataOptions(options),
     ...pickColumnOptions(options),
-    dim: settings.solver === 'ftrl' && settings.dim > 0 ? settings.dim : undefined,
+    dim: streams(settings) && settings.dim > 0 ? settings.dim : undefined,
     columns: resumed?.info.columns,
     pipeline: resumed?.info.pipeline,
     resumedLabels: resumed?.info.labels,

@@ -1,7 +1,7 @@
 // What an input format must provide: it recognises its files, cuts them into pieces, and reads a piece into rows.
 import type {Source} from './sources.js'
 import type {TallyKeeper} from './tally.js'
-import type {Layout, LineVisitor, Piece, ReadOptions, RowBatch} from './types.js'
+import type {Layout, Piece, ReadOptions, RowBatch} from './types.js'
 
 /** The start of an input. */
 export interface Sample {
@@ -36,6 +36,9 @@ export interface Pieces {
   fractionRead(): number | undefined
   pieces(): AsyncIterable<Piece> | Iterable<Piece>
 }
+
+/** Hears of each line of a piece: its bytes with their line end, its offset, and its label's number if it is a row. */
+export type LineVisitor = (line: Buffer, offset: number, kind: number | 'header' | 'skipped') => void
 
 /** Reads pieces in ascending order. After a fault, which it records in its tally, it gives nothing. */
 export type PieceReader = (piece: Piece, visit?: LineVisitor) => RowBatch | undefined

@@ -2,9 +2,8 @@ import {checkHeadroom} from '../../util/machine.js'
 import type {PieceReader} from './format.js'
 import {FORMATS} from './formats.js'
 import {type Tally, TallyKeeper} from './tally.js'
-import type {Layout, LineVisitor, Piece, RowBatch} from './types.js'
-
-export type {LineVisitor}
+import type {LineVisitor} from './format.js'
+import type {Layout, Piece, RowBatch} from './types.js'
 
 /** Parses pieces of any format, in ascending order, into batches of rows. Any number of readers can share an input. */
 export class RawReader {

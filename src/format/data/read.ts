@@ -1,6 +1,7 @@
 import {yieldToEventLoop, type Observer} from '../../util/observer.js'
 import type {Input} from './input.js'
-import {type LineVisitor, RawReader} from './raw-reader.js'
+import type {LineVisitor} from './format.js'
+import {RawReader} from './raw-reader.js'
 import {type LabelCount, settleTallies} from './tally.js'
 import type {Piece, RowBatch} from './types.js'
 

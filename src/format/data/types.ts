@@ -127,9 +127,6 @@ export interface ParsedRow {
 /** Reads a line that is not blank or a comment. It throws a LineError for a fault. */
 export type LineParser = (line: string, note: (message: string) => void) => ParsedRow | 'header' | 'skipped'
 
-/** Hears of each line of a piece: its bytes with their line end, its offset, and its label's number if it is a row. */
-export type LineVisitor = (line: Buffer, offset: number, kind: number | 'header' | 'skipped') => void
-
 /** A byte range of a plain file, which owns the lines that start within it; or a range of Parquet's rows. Any process may read it. */
 export interface RangePiece {
   /** Its place in the input, from 0. */

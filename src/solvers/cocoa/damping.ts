@@ -11,7 +11,7 @@
 //
 // A bias without a penalty has only the added term, so its weight is z + d·v. large-columns.ts treats a few unscaled
 // columns in much the same way.
-import type {Dataset} from '../../dataset/dataset.js'
+import {type Dataset, sumOverBlocks} from '../../dataset/dataset.js'
 import type {Vector} from '../../dataset/heap.js'
 import {LOSS_DEFINITIONS} from '../../model/losses.js'
 import type {Loss} from '../../model/model.js'
@@ -38,14 +38,14 @@ const FREE_BIAS = {share: 0.02, rows: 20}
 
 /** Σᵢ cᵢ xᵢⱼ² for the first `count` features, from a sample of the rows. */
 async function squaresOf(data: Dataset, count: number): Promise<Float64Array> {
-  const {blocks, rows, dimension} = data
-  const parts = Math.ceil(sampleParts(rows) / 2)
-  const own = blocks.map((block) => {
-    const view = block.vector('view', dimension)
-    block.kernel.addColumnSquares(SAMPLE_RUN, parts * SAMPLE_RUN, view)
-    return view.values
-  })
-  return (await data.sum.sum(own, new Float64Array(count))).map((squares) => squares * parts)
+  const parts = Math.ceil(sampleParts(data.rows) / 2)
+  const sample = await sumOverBlocks(
+    data,
+    data.dimension,
+    ({kernel}, own) => kernel.addColumnSquares(SAMPLE_RUN, parts * SAMPLE_RUN, own),
+    count,
+  )
+  return sample.map((squares) => squares * parts)
 }
 
 /** dⱼ */
@@ -67,8 +67,10 @@ export class Damping {
   private readonly centre: Vector
   private readonly previous: Vector
   private readonly firstPenalised: number
+  /** Per block, what its kernel keeps: the shares, and each row's Σ dⱼ xⱼ². */
+  private readonly tables: [shares: Vector, norms: Vector][]
 
-  /** Gives nothing if the problem is easy enough as it is. Unless it `damps`, only a free bias has a centre. It uses the blocks' views. */
+  /** Gives nothing if the problem is easy enough as it is. Unless it `damps`, only a free bias has a centre. */
   static async plan(data: Dataset, loss: Loss, start: Start, damps: boolean): Promise<Damping | undefined> {
     const {curvature} = LOSS_DEFINITIONS[loss]
     const least = (TARGET * data.rows) / curvature / blockFactor(data.blockCount)
@@ -76,7 +78,7 @@ export class Damping {
       data.blocks.map(({kernel}) => [kernel.sumSquaredNorms(), kernel.sumCosts()]),
       2,
     )
-    const mayBeLarge = damps && !start.asInVersion1 && start.vectors === 1
+    const mayBeLarge = damps && start.findsLargeColumns && start.vectors === 1
     const found = mayBeLarge ? await findLargeColumns(data, (total * curvature) / data.rows) : undefined
     const {large = new Map<number, number>(), others} = found ?? {}
     const ordinary = others ? sum(others) : total
@@ -90,7 +92,7 @@ export class Damping {
       if (isFree && large.size === 0) fixed.set(0, (part * step) / costs / data.bias ** 2)
       const all = new Float64Array(Math.max(squares.length, ...[...fixed.keys()].map((column) => column + 1)))
       all.set(squares)
-      const columns = large.size > 0 ? new LargeColumns(data, [...large.keys()], start.regulariser) : undefined
+      const columns = large.size > 0 ? new LargeColumns(data, [...large.keys()], start) : undefined
       const damping = new Damping(data, start, all, {strength, fixed}, columns)
       await columns?.findHessian(curvature)
       return damping
@@ -123,6 +125,10 @@ export class Damping {
     this.shares = new Float64Array(this.count)
     this.centre = data.heap.state('centre', this.count)
     this.previous = data.heap.state('previous centre', this.count)
+    this.tables = data.blocks.map((block) => [
+      start.scratch.vector(block, squares.length + 1),
+      start.scratch.vector(block, block.rows),
+    ])
     this.refresh()
   }
 
@@ -132,11 +138,11 @@ export class Damping {
     const shares = this.squares.map((squares) => shareOf(squares, this.progress.strength))
     for (const [column, share] of this.first.fixed) shares[column] = share
     for (let j = 0; j < this.count; j++) this.shares[j] = shares[Math.floor(j / vectors)]
-    for (const block of this.data.blocks) {
-      const [table, norms] = [block.vector('shares', shares.length + 1), block.vector('damped norms', block.rows)]
+    this.tables.forEach(([table, norms], k) => {
       table.values.fill(1).set(shares)
-      block.kernel.setDamping(table, shares.length, norms)
-    }
+      norms.values.fill(0)
+      this.data.blocks[k].kernel.setDamping(table, shares.length, norms)
+    })
   }
 
   /** Turns the v of a warm start into w, centred on the weights that it grew from. */

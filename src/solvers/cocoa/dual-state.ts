@@ -60,25 +60,25 @@ export class DualState {
     readonly damping?: Damping,
     readonly isCrammerSinger = false,
   ) {
-    const {vectors, warmStart} = problem
+    const {vectors, warmStart, scratch} = problem
     const size = vectors * data.dimension
     this.w = data.heap.state('w', size)
-    this.start = data.heap.vector('start', size)
-    this.total = data.heap.vector('total', size)
+    this.start = scratch.vector(data.heap, size)
+    this.total = scratch.vector(data.heap, size)
     this.locals = data.blocks.map((block) => ({
       block,
-      view: block.vector('view', size),
-      candidate: block.vector('candidate', size),
+      view: scratch.vector(block, size),
+      candidate: scratch.vector(block, size),
       alphas: block.state(`alphas${warmStart?.name ?? ''}`, vectors * block.rows, warmStart !== undefined),
-      earlier: block.vector('earlier', vectors * block.rows),
-      sums: block.vector('sums', SUMS),
+      earlier: scratch.vector(block, vectors * block.rows),
+      sums: scratch.vector(block, SUMS),
     }))
     const byClass = isCrammerSinger && data.entries >= DENSE_SHARE * data.rows * data.dimension
     for (const {block} of this.locals) {
       block.kernel.useActiveFlags(block.state('awake', Math.ceil(block.rows / 8)))
       block.kernel.activateAll()
       if (vectors > 1) block.kernel.useClassFlags(block.state('shrunk classes', Math.ceil((vectors * block.rows) / 8)))
-      block.kernel.useWeightsByClass(byClass ? block.vector('by class', size) : null, data.dimension)
+      block.kernel.useWeightsByClass(byClass ? scratch.vector(block, size) : null, data.dimension)
       if (!damping) block.kernel.setDamping(null, 0, null)
     }
   }

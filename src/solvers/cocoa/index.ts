@@ -16,7 +16,7 @@ export async function startCocoa(data: Dataset, settings: CocoaSettings, start: 
   const schedule = settings.merge === 'auto' ? new TunedSchedule(state, settings) : new TextbookSchedule(state, settings)
   const progress = {rounds: 0, work: 0, gap: undefined as number | undefined}
   return {
-    savedState: [progress, schedule.progress, damping?.progress ?? {}],
+    savedState: [[progress], [schedule.progress], damping ? [damping.progress] : []],
     refresh: () => state.refresh(),
     async round() {
       progress.work += workOf(data, await schedule.round())

@@ -5,6 +5,7 @@
 // view starts with an offset against its last move, which lets its alphas move further. The offsets of all blocks sum
 // to zero, so w(α) stays exact.
 import type {Vector} from '../../dataset/heap.js'
+import type {Scratch} from '../../dataset/scratch.js'
 import type {Local} from './dual-state.js'
 
 const MOMENTUM = 0.9
@@ -15,13 +16,14 @@ export class Momentum {
   /** It acts on the first `count` weights. */
   constructor(
     locals: Local[],
+    scratch: Scratch,
     private readonly blockCount: number,
     private readonly count: number,
   ) {
     this.locals = locals.map(({block, view}) => ({
       view,
       offset: block.state('setback', count),
-      total: block.vector('total', count),
+      total: scratch.vector(block, count),
     }))
   }
 

@@ -8,8 +8,6 @@ export interface CocoaSettings extends StoppingRule {
   stepsize: number
   /** Steps per block and round. Without it, one per row that takes part. */
   localIterations?: number
-  /** Find the gap as the rounds go, even with a tolerance of 0. */
-  traced?: boolean
   /** Whether to end at once if the large columns are dependent, since Newton's method follows. */
   givesUp?: boolean
 }

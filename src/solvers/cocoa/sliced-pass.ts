@@ -46,7 +46,7 @@ export class SlicedPass {
     const {vectors} = state.problem
     this.frequent = vectors * Math.min(dimension, Math.max(FREQUENT.fewest, Math.floor(entries / FREQUENT.entriesEach)))
     this.mean = heap.state('pass mean', Math.max(this.frequent, state.damping?.count ?? 0))
-    if (blockCount > 1) this.momentum = new Momentum(state.locals, blockCount, this.frequent)
+    if (blockCount > 1) this.momentum = new Momentum(state.locals, state.problem.scratch, blockCount, this.frequent)
   }
 
   seed(): void {

@@ -3,6 +3,7 @@
 // Rows that are nearly alike but of opposite labels undo each other's coordinate steps. Their α must grow to about C, and
 // a pass adds only about 1/‖x‖². Conjugate gradients find such directions in some tens of steps, each as cheap as a pass
 // over the free rows. The result is cut back to the bounds, and shortened until it raises the dual objective.
+import type {Scratch} from '../../dataset/scratch.js'
 import type {DualState} from './dual-state.js'
 
 const MOST_SHORTENINGS = 12
@@ -10,10 +11,14 @@ const MOST_SHORTENINGS = 12
 const REDUCTION = 1e-4
 
 /** Takes up to `mostSteps`, and gives how many it took and whether α has moved. It uses the blocks' views. */
-export async function improveFreeDuals(state: DualState, mostSteps: number): Promise<{steps: number; moved: boolean}> {
+export async function improveFreeDuals(
+  state: DualState,
+  mostSteps: number,
+  scratch: Scratch,
+): Promise<{steps: number; moved: boolean}> {
   const locals = state.locals.map((local) => {
-    const [residuals, inverses, direction, product, step] = ['residuals', 'inverses', 'direction', 'product', 'step'].map(
-      (name) => local.block.vector(`dual ${name}`, local.block.rows),
+    const [residuals, inverses, direction, product, step] = Array.from({length: 5}, () =>
+      scratch.vector(local.block, local.block.rows),
     )
     local.block.kernel.findFreeDuals(local.view, local.alphas, residuals, inverses)
     return {...local, kernel: local.block.kernel, residuals, inverses, direction, product, step}

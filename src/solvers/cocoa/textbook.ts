@@ -30,7 +30,7 @@ export class TextbookSchedule implements Schedule {
   }
 
   async review(): Promise<number | undefined> {
-    return this.settings.tolerance > 0 || this.settings.traced ? (await this.finish()).gap : undefined
+    return this.settings.tolerance > 0 || this.state.problem.traced ? (await this.finish()).gap : undefined
   }
 
   async finish(): Promise<Outcome> {

@@ -6,6 +6,7 @@
 // - The last iterate of SDCA is noisy, so the candidate weights are the mean over recent slices and passes.
 // - A check of all rows costs a pass, so it waits until a sample says that the gap is met, or is mostly due to shrunk rows.
 import type {Vector} from '../../dataset/heap.js'
+import {withScratch} from '../../dataset/scratch.js'
 import type {DualState, GapTerms} from './dual-state.js'
 import {sampleParts} from './sample.js'
 import type {CocoaSettings, Outcome, Schedule} from './schedule.js'
@@ -100,7 +101,9 @@ export class TunedSchedule implements Schedule {
     const stalled = progress.leastGap > this.stall.share * progress.watched.gap
     progress.watched = {until: progress.passes + this.stall.passes, gap: progress.leastGap}
     if (!stalled) return 0
-    const {steps, moved} = await improveFreeDuals(state, Math.min(MOST_CONJUGATE_STEPS, progress.passes))
+    const {steps, moved} = await withScratch((scratch) =>
+      improveFreeDuals(state, Math.min(MOST_CONJUGATE_STEPS, progress.passes), scratch),
+    )
     if (moved) progress.forgotten = progress.passes
     else progress.watched.until = 2 * progress.passes
     return steps

@@ -1,5 +1,6 @@
 // The two ends of the duality gap for Newton's method: P at the present weights, and the greatest D so far.
 import type {Dataset} from '../../dataset/dataset.js'
+import type {Vector} from '../../dataset/heap.js'
 import {balance, balanceOneClass, dualObjective, penaltyOf, type Regulariser, relativeGap} from '../duality.js'
 import type {LossTerm} from './loss-term.js'
 
@@ -15,29 +16,56 @@ export class Bounds {
     factor: undefined as number | undefined,
   }
 
-  /** `squares` has Σ cᵢ xᵢⱼ² for each column. */
   constructor(
     private readonly data: Dataset,
     private readonly loss: LossTerm,
     private readonly regulariser: Regulariser,
-    private readonly squares: Float64Array,
-    readonly leastSize = 0,
+    private readonly problem: {
+      /** Σ cᵢ xᵢⱼ² for each column. */
+      squares: Float64Array
+      leastSize: number
+      /** Whether the loss is 0 beyond a margin of 1, so that scaling the weights up can clear what is left of it. */
+      hasMargin: boolean
+    },
+    private readonly tolerance: number,
   ) {}
+
+  get leastSize(): number {
+    return this.problem.leastSize
+  }
 
   get gap(): number {
     return relativeGap(this.state.primal, this.state.dual, this.leastSize)
   }
 
-  prove(tolerance: number): boolean {
-    return this.state.factor !== undefined && this.gap <= tolerance
+  get isProved(): boolean {
+    return this.state.factor !== undefined && this.gap <= this.tolerance
+  }
+
+  /**
+   * Finds D at the α that the whole of Newton's step would give if L were quadratic, and P after `move` has taken its share of
+   * the step. That α meets the optimality conditions to the accuracy of the linear solve, however large the columns are.
+   * Gives whether D has risen by a fair share of the gap.
+   */
+  async findBoth(w: Vector, step: Float64Array, size: number, move: () => void): Promise<boolean> {
+    const {state} = this
+    const earlier = state.dual
+    this.loss.extrapolateDuals()
+    await this.findDual(
+      w.values.map((weight, j) => weight + step[j]),
+      size,
+    )
+    move()
+    await this.findPrimal(w.values)
+    return state.dual - earlier > 0.01 * (state.primal - state.dual)
   }
 
   /**
    * Finds P from fresh scores. If the loss `hasMargin` and the rows are nearly separated, slightly larger weights have a
    * much lower loss, so some are tried unless the gap is within the tolerance as it is.
    */
-  async findPrimal(w: Float64Array, hasMargin: boolean, tolerance: number): Promise<void> {
-    const {state, loss} = this
+  async findPrimal(w: Float64Array): Promise<void> {
+    const {state, loss, tolerance} = this
     loss.setPrecision(false)
     loss.score(w, 'scores')
     const at = async (factor: number) =>
@@ -46,7 +74,7 @@ export class Bounds {
         w.map((weight) => weight * factor),
       ) + (await loss.trueLoss(factor))
     ;[state.factor, state.primal] = [1, await at(1)]
-    if (!hasMargin || this.prove(tolerance)) return
+    if (!this.problem.hasMargin || this.isProved) return
     for (let excess = Math.max(1e-12, tolerance / 4); excess > 1e-13; excess /= 30) {
       const primal = await at(1 + excess)
       if (!(primal < state.primal)) return
@@ -59,7 +87,8 @@ export class Bounds {
    * vⱼ by some amount, so it is moved by up to that much towards what the weights `aim` call for. `size` is about P.
    */
   async findDual(aim: Float64Array, size: number): Promise<void> {
-    const {state, data, loss, regulariser, squares} = this
+    const {state, data, loss, regulariser} = this
+    const {squares} = this.problem
     const {vectors} = loss.shape
     const v = new Float64Array(loss.size)
     loss.setPrecision(false)

@@ -48,7 +48,7 @@ export class Direction {
   constructor(
     private readonly loss: LossTerm,
     private readonly preconditioner: Preconditioner,
-    private readonly centred: number,
+    readonly centred: number,
   ) {
     const vector = () => new Float64Array(loss.size)
     ;[this.gradient, this.ridge, this.diagonal, this.step] = [vector(), vector(), vector(), vector()]

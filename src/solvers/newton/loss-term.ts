@@ -1,10 +1,10 @@
 // The loss term L(w) = Σ cᵢ·loss(w, xᵢ, yᵢ) and its derivatives, summed over all blocks. Each row's scores are kept, so a
 // line search reads no entries. `assembly/block/losses/` defines the smooth form that stands in for a loss with a kink.
 import type {Block} from '../../dataset/block.js'
-import type {Dataset} from '../../dataset/dataset.js'
+import {type Dataset, sumOverBlocks} from '../../dataset/dataset.js'
 import type {Vector} from '../../dataset/heap.js'
 import type {Sweep} from '../../wasm/block.js'
-import type {WarmStart} from '../solver.js'
+import type {Start} from '../solver.js'
 import {type Shape, usesPanels} from './costs.js'
 
 /** The tables have a number per row and vector. */
@@ -34,7 +34,7 @@ export class LossTerm {
     private readonly data: Dataset,
     readonly shape: Shape,
     hasMultipliers: boolean,
-    warmStart?: WarmStart,
+    {warmStart, scratch}: Start,
   ) {
     this.size = shape.vectors * data.dimension
     this.locals = data.blocks.map((block) => {
@@ -45,15 +45,15 @@ export class LossTerm {
       if (warmStart) multipliers?.combine(warmStart.growth, multipliers, 0, multipliers)
       return {
         block,
-        view: block.vector('view', this.size),
-        product: block.vector('candidate', this.size),
+        view: scratch.vector(block, this.size),
+        product: scratch.vector(block, this.size),
         scores: block.state('row scores', length),
-        steps: block.vector('earlier', length),
-        alphas: block.vector('duals', length),
-        curvatures: block.vector('row curvatures', length),
+        steps: scratch.vector(block, length),
+        alphas: scratch.vector(block, length),
+        curvatures: scratch.vector(block, length),
         multipliers,
         leverages: block.state('leverages', block.rows),
-        panels: usesPanels(shape) ? block.vector('panels', block.kernel.setPanels(data.dimension, false)) : undefined,
+        panels: usesPanels(shape) ? scratch.vector(block, block.kernel.setPanels(data.dimension, false)) : undefined,
       }
     })
   }
@@ -142,12 +142,7 @@ export class LossTerm {
   }
 
   async sumNumbers(count: number, add: (local: Local, sums: Vector) => unknown): Promise<number[]> {
-    const parts = this.locals.map((local) => {
-      const sums = local.block.vector('sums', count)
-      add(local, sums)
-      return sums.values
-    })
-    return [...(await this.data.sum.sum(parts, new Float64Array(count)))]
+    return [...(await sumOverBlocks(this.data, count, (_, sums, __, k) => add(this.locals[k], sums)))]
   }
 
   /** Runs a pass as dense products, if those are in use. */

@@ -6,7 +6,8 @@
 // it is computed again from rows that the first factor has whitened (CholeskyQR2; Fukaya et al. 2020).
 import type {Dataset} from '../../dataset/dataset.js'
 import type {Vector} from '../../dataset/heap.js'
-import {gramOf} from '../gram.js'
+import {type Scratch, withScratch} from '../../dataset/scratch.js'
+import {sumGram} from '../gram.js'
 import {denseWidth, factorCost, sampleSize} from './costs.js'
 import type {LossTerm} from './loss-term.js'
 
@@ -35,11 +36,12 @@ export class Preconditioner {
   private readonly chosen: Vector
   private readonly factors: Vector
   private readonly inverseDiagonal: Vector
-  private readonly scratch: Vector
+  private readonly work: Vector
 
   constructor(
     private readonly data: Dataset,
     private readonly loss: LossTerm,
+    scratch: Scratch,
   ) {
     this.vectors = loss.shape.vectors
     this.capacity = denseWidth(loss.shape)
@@ -48,7 +50,7 @@ export class Preconditioner {
     this.chosen = data.heap.state('factored columns', this.vectors * (this.capacity + 1))
     this.factors = data.heap.state('factors', this.vectors * this.room ** 2)
     this.inverseDiagonal = data.heap.state('inverse diagonal', loss.size)
-    this.scratch = data.heap.vector('factor scratch', this.room)
+    this.work = scratch.vector(data.heap, this.room)
   }
 
   /** For ∇²L + diag(ridge) over the free weights. `alike` says that all vectors have the same Hessian, as they do at zero. */
@@ -73,16 +75,16 @@ export class Preconditioner {
 
   /** out = M⁻¹·residual over the free weights, and 0 elsewhere. */
   apply(residual: Float64Array, free: Uint8Array, out: Float64Array): void {
-    const {vectors, scratch} = this
+    const {vectors, work} = this
     const {kernel} = this.data.heap
     const inverse = this.inverseDiagonal.values
     for (let j = 0; j < out.length; j++) out[j] = free[j] ? inverse[j] * residual[j] : 0
     for (let k = 0; k < vectors; k++) {
       const columns = this.columnsOf(k)
-      const x = scratch.values.fill(0)
+      const x = work.values.fill(0)
       for (let i = 0; i < columns.length; i++) x[i] = free[columns[i] * vectors + k] * residual[columns[i] * vectors + k]
-      kernel.solveLower(this.factorOf(k), padded(columns.length), scratch)
-      kernel.solveUpper(this.factorOf(k), padded(columns.length), scratch)
+      kernel.solveLower(this.factorOf(k), padded(columns.length), work)
+      kernel.solveUpper(this.factorOf(k), padded(columns.length), work)
       for (let i = 0; i < columns.length; i++) out[columns[i] * vectors + k] = free[columns[i] * vectors + k] * x[i]
     }
   }
@@ -123,16 +125,22 @@ export class Preconditioner {
       return i < columns.length ? ridge[i] + (missed > diagonal[i] / 2 ? missed : 0) : 1
     })
     added.forEach((value, i) => (factor.values[i * (width + 1)] += value))
-    if (!(heap.kernel.factorise(factor, width, PIVOTS.shift, this.scratch) < PIVOTS.suspect)) return
+    if (!(heap.kernel.factorise(factor, width, PIVOTS.shift, this.work) < PIVOTS.suspect)) return
+    await withScratch((scratch) => this.factoriseAgain(k, columns, cutoff, added, scratch))
+  }
 
-    const [second, spare] = ['second factor', 'spare factor'].map((name) => heap.vector(name, width * width, this.room ** 2))
+  /** From rows that the first factor has whitened. `added` has what was added to its diagonal. */
+  private async factoriseAgain(k: number, columns: number[], cutoff: number, added: number[], scratch: Scratch): Promise<void> {
+    const {heap} = this.data
+    const [width, factor] = [added.length, this.factorOf(k)]
+    const [second, spare] = Array.from({length: 2}, () => scratch.vector(heap, width * width, this.room ** 2))
     await this.sumGram(k, columns, cutoff, second, factor)
     added.forEach((value, i) => {
       spare.values[i * (width + 1)] = Math.sqrt(value)
       heap.kernel.solveLower(factor, width, spare.part(i * width))
     })
     heap.kernel.addSquareProduct(second, spare, spare, width, true)
-    heap.kernel.factorise(second, width, PIVOTS.shift, this.scratch)
+    heap.kernel.factorise(second, width, PIVOTS.shift, this.work)
     spare.values.set(factor.values)
     factor.values.fill(0)
     heap.kernel.addSquareProduct(factor, second, spare, width, false)
@@ -171,9 +179,7 @@ export class Preconditioner {
   private async sumGram(k: number, columns: number[], cutoff: number, out: Vector, whitener?: Vector): Promise<void> {
     const room = {width: this.room, places: Math.min(this.data.dimension, MOST_CANDIDATES)}
     const plan = {columns, width: padded(columns.length), cutoff, whitener, room}
-    const parts = this.loss.locals.map((local) =>
-      gramOf(local.block, this.loss.ownCurvatures(local).part(k), local.leverages, plan),
-    )
-    await this.data.sum.sum(parts, out.values)
+    const rows = this.loss.locals.map((local) => ({h: this.loss.ownCurvatures(local).part(k), leverages: local.leverages}))
+    await sumGram(this.data, rows, plan, out.values)
   }
 }

@@ -11,6 +11,7 @@
 // The gap is that of P itself (duality.ts).
 import type {Dataset} from '../../dataset/dataset.js'
 import type {Vector} from '../../dataset/heap.js'
+import {withScratch} from '../../dataset/scratch.js'
 import {LOSS_DEFINITIONS} from '../../model/losses.js'
 import type {Loss} from '../../model/model.js'
 import {sum} from '../../util/arrays.js'
@@ -51,12 +52,12 @@ export async function startProximal(data: Dataset, settings: ProximalSettings, s
     2,
   )
   const {curvature} = LOSS_DEFINITIONS[settings.loss]
-  const mayBeLarge = start.vectors === 1 && !start.asInVersion1
+  const mayBeLarge = start.vectors === 1 && start.findsLargeColumns
   const found = mayBeLarge ? await findLargeColumns(data, (curvature * squares) / rows) : undefined
   // This t makes c·loss″·t·‖x‖² = 1 for a mean row.
   const t = Math.min(1 / start.regulariser.l2, rows / (curvature * (found ? sum(found.others) : squares) || 1))
   const solver = new Proximal(data, settings, t, start)
-  if (found) solver.large = await LargeWeights.create(data, found.large, t, curvature, start.regulariser)
+  if (found) solver.large = await LargeWeights.create(data, found.large, t, curvature, start)
   if (start.weights) solver.guessDuals()
   if (start.warmStart || start.weights) await solver.recount()
   return solver
@@ -64,12 +65,14 @@ export async function startProximal(data: Dataset, settings: ProximalSettings, s
 
 class Proximal implements Solver {
   private readonly progress
-  readonly savedState: object[]
+  readonly savedState: object[][]
   /** Its `w` is u. */
   private readonly state: DualState
   private readonly pass: SlicedPass
   private readonly weights: Vector
   private readonly centre: Vector
+  /** The results of the kernel `recentre`. */
+  private readonly sums: Vector
   large?: LargeWeights
 
   constructor(
@@ -94,11 +97,12 @@ class Proximal implements Solver {
       /** The check of the present weights, if there has been one. */
       outcome: undefined as {primal: number; gap: number} | undefined,
     }
-    this.savedState = [this.progress]
+    this.savedState = [[this.progress]]
     this.state = new DualState(data, start)
     this.pass = new SlicedPass(this.state, this.progress)
     this.weights = data.heap.state(`weights${warmStart?.name ?? ''}`, this.state.w.length, warmStart !== undefined)
     this.centre = data.heap.state('centre', this.state.w.length)
+    this.sums = start.scratch.vector(data.heap, 5)
     if (start.weights) this.weights.values.set(start.weights)
     this.centre.values.set(this.weights.values)
   }
@@ -147,7 +151,7 @@ class Proximal implements Solver {
       candidate.values.set(this.weights.values)
       block.kernel.scoreRows(candidate, earlier)
       block.kernel.setSmoothing(2, null)
-      block.kernel.findDuals(earlier, alphas, block.vector('row curvatures', alphas.length), sums)
+      withScratch((scratch) => block.kernel.findDuals(earlier, alphas, scratch.vector(block, alphas.length), sums))
       sums.values.fill(0)
     }
   }
@@ -175,10 +179,9 @@ class Proximal implements Solver {
 
   /** Takes the pass's weights, and moves the centre. Gives the results of the kernel `recentre`. */
   private recentre(passes: number): number[] {
-    const {progress, pass, data, weights, centre} = this
+    const {progress, pass, data, weights, centre, sums} = this
     const u = this.state.w
     const {l1, l2, firstPenalised} = this.start.regulariser
-    const sums = data.heap.vector('sums', 5)
     const most = this.hasStalled(MORE_MOMENTUM.passes) ? MOMENTUM : MORE_MOMENTUM.most
     const momentum = Math.min(most, 1 - (1 - MOMENTUM) / passes, progress.rounds / (progress.rounds + 3))
     const move = (source: Vector, from: number, to: number) =>
@@ -240,7 +243,10 @@ class Proximal implements Solver {
     const primal = penaltyOf(this.start.regulariser, weights.values) + losses
     const {tolerance} = this.settings
     if (repairs && relativeGap(primal, dual) > tolerance)
-      dual = Math.max(dual, await repairedBound(this.state, tolerance / 2, primal * (1 - tolerance), projection))
+      dual = Math.max(
+        dual,
+        await withScratch((scratch) => repairedBound(this.state, scratch, tolerance / 2, primal * (1 - tolerance), projection)),
+      )
     progress.work += workOf(data, data.rows)
     return (progress.outcome = {primal, gap: relativeGap(primal, dual)})
   }

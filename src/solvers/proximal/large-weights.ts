@@ -3,6 +3,7 @@ import type {Dataset} from '../../dataset/dataset.js'
 import type {Projection} from '../cocoa/dual-state.js'
 import type {Regulariser} from '../duality.js'
 import {LargeColumns, NEWTON_SHARE, stepShare} from '../large-columns.js'
+import type {Start} from '../solver.js'
 
 /** The dual point aims this far inside |vⱼ| ≤ l1, so that rounding leaves it feasible. */
 const MARGIN = 1e-4
@@ -17,18 +18,18 @@ interface Vectors {
 
 export class LargeWeights {
   /** `squares` has each large column's Σ c·x², and `t` makes c·loss″·t·‖x‖² = 1 for the other columns of a mean row. */
-  static async create(data: Dataset, squares: Map<number, number>, t: number, curvature: number, regulariser: Regulariser) {
-    const large = new LargeColumns(data, [...squares.keys()], regulariser)
+  static async create(data: Dataset, squares: Map<number, number>, t: number, curvature: number, start: Start) {
+    const large = new LargeColumns(data, [...squares.keys()], start)
     const shares = [...squares.values()].map((own) => stepShare(data, squares.size, (2 * data.rows) / curvature, t * own))
     for (const block of data.blocks) {
-      const table = block.vector('shares', large.columns.at(-1)! + 2)
+      const table = start.scratch.vector(block, large.columns.at(-1)! + 2)
       table.values.fill(1)
       large.columns.forEach((column, k) => (table.values[column] = shares[k]))
-      block.kernel.setDamping(table, table.length - 1, block.vector('damped norms', block.rows))
+      block.kernel.setDamping(table, table.length - 1, start.scratch.vector(block, block.rows))
     }
     // The norm that a step meets changes with t and with the weights that are not 0, so none is counted on.
     await large.findHessian(curvature, 0)
-    return new LargeWeights(large, shares, regulariser)
+    return new LargeWeights(large, shares, start.regulariser)
   }
 
   private constructor(

@@ -3,14 +3,15 @@ import {HalfspaceError} from '../../util/errors.js'
 import {type ModelInfo, vectorCount} from '../../model/model.js'
 import type {WorkerPool} from '../../workers/pool.js'
 import type {DataShape} from '../../dataset/shape.js'
-import {autoPlan, type Plan, releasedPlan} from './auto.js'
+import {autoPlan, type OpenProblem, type Plan} from './auto.js'
 import type {SolvedWeights} from './fitted-weights.js'
 import type {MemoryJob, Problem} from './job.js'
 import type {Folds} from '../selection/cross-validation.js'
 import type {Checkpoint} from '../checkpoint.js'
 import type {RowIndex} from './row-index.js'
 import type {Run} from '../run.js'
-import {type MemorySettings, chosenSolver} from '../options/settings.js'
+import {type MemorySettings, SOLVER_TABLE, type SolveSettings} from '../options/solvers.js'
+import type {VERSION_1} from '../released/solving.js'
 import {solve, type Solved} from './solving.js'
 
 type Pool = WorkerPool<MemoryJob>
@@ -27,6 +28,8 @@ export interface Loaded {
   start?: Float64Array
   shape: DataShape
   features: number
+  /** Present if the run began with a checkpoint of version 1. */
+  version1?: typeof VERSION_1
 }
 
 /** A part of the run: its name in the checkpoint and on the screen, and its stretch of the progress bar. */
@@ -36,9 +39,6 @@ export interface Task {
   from: number
   to: number
 }
-
-/** The work that CoCoA gets for each solve of a search, where large values of C would take most of the time. */
-const SEARCH_PASSES = 300
 
 /** Checkpoints know a step by these words, so to reword a stage or a name needs a migration. */
 export const stepOf = ({stage, names}: Task) => [stage, ...names].join('/')
@@ -104,30 +104,24 @@ export class Fitter {
     {settings, totalWeight, fold, growth}: {settings: MemorySettings; totalWeight: number; fold?: number; growth?: number},
     collect: (pool: Pool) => Promise<Result>,
   ): Promise<[Solved, Result][]> {
-    const {checkpoint, start} = this.loaded
+    const {checkpoint, start, run, version1} = this.loaded
     this.reached = task.from
     // C = 1/(λn), whichever of the two was given.
     const c = settings.c ?? 1 / (settings.regularization! * totalWeight)
     const lambda = settings.regularization ?? 1 / (c * totalWeight)
     const solveClass = (pool: Pool, k: number) => {
       const own = partOf(task, 'class', k, this.costs.length)
-      const problem: Problem = {
+      const problem: OpenProblem = {
         settings,
         costs: this.costs[k],
         c,
         lambda,
         vectors: this.vectors,
         fold,
-        asInVersion1: checkpoint.firstVersion === 1,
+        findsLargeColumns: version1?.findsLargeColumns ?? true,
+        traced: run.record !== undefined,
       }
-
       if (growth) problem.warmStart = {name: ` ${fold} ${k}`, growth}
-      if (settings.solver === 'cocoa')
-        problem.settings = {
-          ...settings,
-          passes: growth && SEARCH_PASSES,
-          traced: this.loaded.run.record !== undefined,
-        }
       if (start && (growth ?? 1) === 1)
         problem.start = start.slice((k * start.length) / this.costs.length, ((k + 1) * start.length) / this.costs.length)
       return checkpoint.once<[Solved, Result]>(`${stepOf(own)}/solve`, async () => [
@@ -148,10 +142,10 @@ export class Fitter {
     return results
   }
 
-  private planFor(pool: Pool, problem: Problem): Plan | Promise<Plan> {
-    const {checkpoint, run, shape, classWeights} = this.loaded
-    if (chosenSolver(run.options)) return [problem.settings]
-    if (checkpoint.firstVersion === 1) return releasedPlan(problem)
+  private planFor(pool: Pool, problem: OpenProblem): Plan | Promise<Plan> {
+    const {run, shape, classWeights, version1} = this.loaded
+    if (problem.settings.solver !== 'auto') return {first: problem.settings}
+    if (version1) return version1.plan(problem.settings, run.options)
     const {sharesBeyond} = this
     return autoPlan(problem, shape, (columns) => {
       if (!sharesBeyond.has(columns))
@@ -163,11 +157,11 @@ export class Fitter {
     })
   }
 
-  private async solveOne(pool: Pool, task: Task, problem: Problem): Promise<Solved> {
+  private async solveOne(pool: Pool, task: Task, problem: OpenProblem): Promise<Solved> {
     const {tolerance, iterations} = problem.settings
     const step = `${stepOf(task)}/solve`
-    const [trial, fallback] = await this.planFor(pool, problem)
-    if (!fallback) return this.solveBy(pool, task, step, {...problem, settings: trial})
+    const {first: trial, second: fallback, reason} = await this.planFor(pool, problem)
+    if (!fallback) return {...(await this.solveBy(pool, task, step, {...problem, settings: trial})), reason}
     const isDone = ({converged, rounds}: Solved) => (converged && tolerance > 0) || rounds === iterations
     const [first, start] = await this.loaded.checkpoint.once(`${step}/${trial.solver}`, async () => {
       const solved = await this.solveBy(pool, task, `${step}/${trial.solver}`, {...problem, settings: trial})
@@ -175,15 +169,17 @@ export class Fitter {
       const needless = isDone(solved) || (solved.gap! > 0.5 && trial.solver === 'cocoa')
       return [solved, needless ? undefined : (await pool.all('weights'))[0]] as const
     })
-    if (isDone(first)) return first
+    if (isDone(first)) return {...first, reason}
     const settings = {...fallback, iterations: iterations && iterations - first.rounds}
-    const second = await this.solveBy(pool, task, step, {...problem, settings: settings as MemorySettings, start})
-    return {...second, rounds: first.rounds + second.rounds}
+    const second = await this.solveBy(pool, task, step, {...problem, settings: settings as SolveSettings, start})
+    return {...second, rounds: first.rounds + second.rounds, reason: `${trial.solver} was slow to converge`}
   }
 
   private async solveBy(pool: Pool, {stage, names, from, to}: Task, step: string, problem: Problem): Promise<Solved> {
     const {checkpoint, run} = this.loaded
-    const solved = await solve(pool, problem, {checkpoint, step}, (trace) => {
+    const {searchPasses} = SOLVER_TABLE[problem.settings.solver]
+    const settings = {passes: problem.warmStart && searchPasses, ...problem.settings}
+    const solved = await solve(pool, {...problem, settings}, {checkpoint, step}, (trace) => {
       for (const {gap, loss, ago} of trace) if ((gap ?? loss) !== undefined) run.record?.(names.join(', '), (gap ?? loss)!, ago)
       const {rounds, gap, loss, fraction} = trace.at(-1)!
       const details = [

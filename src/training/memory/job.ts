@@ -2,23 +2,21 @@ import type {SavedBlock} from '../../dataset/block.js'
 import type {Dataset} from '../../dataset/dataset.js'
 import {type Assignment, type FileAssignment, Loader, type LoadPlan} from '../../dataset/loader.js'
 import {rescale, type Scale} from '../../dataset/scaling.js'
-import {isWorthFolding, singletonWeights, withFolding} from '../../dataset/singletons.js'
+import {hasManySingletons, singletonWeights, withSingletons} from '../../dataset/singletons.js'
 import {type DataShape, describeShape, shareBeyond} from '../../dataset/shape.js'
+import {Scratch, withScratch} from '../../dataset/scratch.js'
 import {yieldToEventLoop} from '../../util/observer.js'
-import type {Solution, Solver, Status, WarmStart} from '../../solvers/solver.js'
+import type {Solution, Solver, Start, Status} from '../../solvers/solver.js'
 import {alone} from '../../transport/transport.js'
 import type {WorkerContext} from '../../workers/job.js'
-import {startSolver} from '../options/solvers.js'
+import {removesSingletons, startSolver} from '../options/solvers.js'
 import {compact, type SolvedWeights} from './fitted-weights.js'
 import {inModelUnits, type Objective, setObjective, type Units} from './objective.js'
 import {restoreSolver, type SavedSolver, saveSolver} from './saved-solver.js'
 
-export interface Problem extends Objective {
-  lambda: number
+export interface Problem extends Objective, Pick<Start, 'lambda' | 'warmStart' | 'findsLargeColumns' | 'traced'> {
   /** The weights to start from, laid out as `weights()` gives them. */
   start?: Float64Array
-  warmStart?: WarmStart
-  asInVersion1?: boolean
 }
 
 /**
@@ -28,16 +26,18 @@ export interface Problem extends Objective {
 export class MemoryJob {
   private loader!: Loader
   private data!: Dataset
-  /** The same with singletons folded, if the present solve has them so. */
+  /** The same with singletons removed, if the present solve has them so. */
   private solving!: Dataset
-  private mayFold = false
+  private mayRemove = false
   private divisors?: Float64Array
   private dataShape!: DataShape
   private problem!: Problem
   private units!: Units
   private solver!: Solver
   private solved!: Float64Array
-  private scratch?: Float64Array
+  private spareWeights?: Float64Array
+  /** That of the present solve. */
+  private readonly scratch = new Scratch()
 
   constructor(private context: WorkerContext) {}
 
@@ -115,22 +115,35 @@ export class MemoryJob {
 
   async shareBeyond(classes: number, columns: number): Promise<number> {
     for (const block of this.data.blocks) block.setCosts(Array<number>(classes).fill(1))
-    return shareBeyond(await withFolding(this.data, false), columns)
+    return shareBeyond(await withSingletons(this.data, 'kept'), columns)
   }
 
-  /** Lets CoCoA fold singletons. It folds them now, so that every solver sees one order of entries, whichever solves a resumed run skips. */
-  async allowFolding(): Promise<void> {
-    this.mayFold = isWorthFolding(this.data)
-    await withFolding(this.data, this.mayFold)
+  /** It removes them now, so that every solver sees one order of entries, whichever solves a resumed run skips. */
+  async allowRemovingSingletons(): Promise<void> {
+    this.mayRemove = hasManySingletons(this.data)
+    await withSingletons(this.data, this.mayRemove ? 'removed' : 'kept')
   }
 
   async begin(problem: Problem): Promise<void> {
-    const {settings, lambda, vectors, start, warmStart, asInVersion1} = (this.problem = problem)
-    const data = (this.solving = await withFolding(this.data, this.mayFold && settings.solver === 'cocoa'))
+    const {settings, lambda, vectors, start, warmStart, findsLargeColumns, traced} = (this.problem = problem)
+    const {scratch} = this
+    scratch.release()
+    const data = (this.solving = await withSingletons(
+      this.data,
+      this.mayRemove && removesSingletons(settings) ? 'removed' : 'kept',
+    ))
     const {units, ...solverStart} = await setObjective(data, problem, this.dataShape, start && this.byColumn(start))
     this.units = units
     for (const block of data.blocks) block.seed(settings.seed)
-    this.solver = await startSolver(data, settings, {...solverStart, vectors, lambda, warmStart, asInVersion1})
+    this.solver = await startSolver(data, settings, {
+      ...solverStart,
+      vectors,
+      lambda,
+      warmStart,
+      findsLargeColumns,
+      traced,
+      scratch,
+    })
   }
 
   /** Runs this many rounds, or to the end. Gives how each left the solve, and how many milliseconds ago. */
@@ -148,6 +161,7 @@ export class MemoryJob {
   /** `size` is the squared length of the weights, without the bias. */
   async finish(): Promise<Omit<Solution, 'weights'> & {size: number}> {
     const {weights, objective, ...solution} = await this.solver.finish()
+    this.scratch.release()
     this.solved = inModelUnits(weights, this.units)
     let size = 0
     for (let j = this.problem.vectors; j < weights.length; j++) size += weights[j] * weights[j]
@@ -160,21 +174,23 @@ export class MemoryJob {
    * weight, and then a weight for each of `ids()`.
    */
   async weights(): Promise<Float64Array | undefined> {
-    return this.byId((length) => new Float64Array(length))
+    return withScratch((scratch) => this.byId(scratch, (length) => new Float64Array(length)))
   }
 
   /** The same for one of many vectors, in less memory. */
   async compactWeights(): Promise<SolvedWeights | undefined> {
-    const weights = await this.byId((length) => (this.scratch ??= new Float64Array(length)))
+    const weights = await withScratch((scratch) =>
+      this.byId(scratch, (length) => (this.spareWeights ??= new Float64Array(length))),
+    )
     return weights && compact(weights)
   }
 
-  private async byId(allocate: (length: number) => Float64Array): Promise<Float64Array | undefined> {
+  private async byId(scratch: Scratch, allocate: (length: number) => Float64Array): Promise<Float64Array | undefined> {
     const {solved, divisors, data} = this
     const {columns, dimension} = data
     const {vectors} = this.problem
     const shared = this.solving.dimension
-    const singletons = shared < dimension ? await singletonWeights(data) : solved
+    const singletons = shared < dimension ? await singletonWeights(data, scratch) : solved
     if (this.context.transport.rank > 0) return undefined
     const weights = allocate(vectors * dimension)
     for (let k = 0; k < vectors; k++) {

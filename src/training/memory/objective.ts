@@ -3,17 +3,17 @@
 // The solvers choose their steps for residuals of about 1, which classes have. Other problems are solved in a unit that
 // makes it so. With w = unit·w′, P(w) is unit² times an objective of the same kind in w′: its targets, its ε and its l1
 // are divided by the unit, and so are its costs if the loss is not squared. A free bias also starts from the mean target.
-import type {Dataset} from '../../dataset/dataset.js'
+import {type Dataset, sumOverBlocks} from '../../dataset/dataset.js'
 import {columnSquares, type DataShape, meanAndSpread, totalOf, unitNear} from '../../dataset/shape.js'
 import {LOSS_DEFINITIONS} from '../../model/losses.js'
 import {penaltyTerms} from '../../model/penalties.js'
 import type {Regulariser} from '../../solvers/duality.js'
 import type {Start} from '../../solvers/solver.js'
-import {type MemorySettings, SOLVER_TABLE} from '../options/solvers.js'
+import {SOLVER_TABLE, type SolveSettings} from '../options/solvers.js'
 
 /** One solve. */
 export interface Objective {
-  settings: MemorySettings
+  settings: SolveSettings
   /** Per class, its sign times its weight. */
   costs: number[]
   c: number
@@ -46,13 +46,12 @@ async function oneClassStart(
   data: Dataset,
   nu: number,
 ): Promise<{unit: number; weights: Float64Array; slope: number; leastSize: number}> {
-  const parts = data.blocks.map((block) => {
-    const [alphas, sum] = [block.vector('duals', block.rows), block.vector('candidate', data.dimension)]
+  const weights = await sumOverBlocks(data, data.dimension, (block, sum, scratch) => {
+    const alphas = scratch.vector(block, block.rows)
     block.kernel.raiseDuals(alphas, nu)
     block.kernel.addDuals(alphas, sum)
-    return sum.values
   })
-  const weights = (await data.sum.sum(parts, new Float64Array(data.dimension))).fill(0, 0, 1)
+  weights[0] = 0
   const scores = new Map(data.blocks.map((block) => [block, block.score(weights)]))
   const {mean, spread} = (await meanAndSpread(data, (block) => scores.get(block)))!
   weights[0] = -mean / data.bias

@@ -6,7 +6,7 @@ import type {MemoryJob, Problem} from './job.js'
 import type {SavedSolver} from './saved-solver.js'
 import type {Checkpoint} from '../checkpoint.js'
 
-export type Solved = Awaited<ReturnType<MemoryJob['finish']>> & {solver: Problem['settings']['solver']}
+export type Solved = Awaited<ReturnType<MemoryJob['finish']>> & {solver: Problem['settings']['solver']; reason?: string}
 
 /** A checkpoint has one of the first kind per block, and then one of the second. */
 type Part = {name: string; block: SavedBlock} | {solver: SavedSolver}

@@ -19,7 +19,10 @@ import {onlyValidates, searchesC} from '../options/options.js'
 import {RowIndex} from './row-index.js'
 import type {RunResult} from '../result.js'
 import {biasInfo, biasOf, describeModel, onWorkers, openCheckpoint, type Run} from '../run.js'
-import {type MemorySettings, checkStepsize, chosenSolver} from '../options/settings.js'
+import {checkStepsize} from '../options/settings.js'
+import {type MemorySettings, removesSingletons, SOLVER_TABLE} from '../options/solvers.js'
+import {releasedSettings, VERSION_1} from '../released/solving.js'
+import {settingsFor} from './auto.js'
 import type {Solved} from './solving.js'
 import {checkRowCount, classWeights, weightSums} from '../weights.js'
 
@@ -48,7 +51,7 @@ function summarise(solves: Solved[], settings: MemorySettings, {observer}: Run) 
   const gap = gaps.length > 0 ? gaps.reduce((a, b) => Math.max(a, b)) : null
   const rounds = solves.reduce((most, solved) => Math.max(most, solved.rounds), 0)
   const converged = solves.every((solved) => solved.converged)
-  const {solver} = solves.find(({solver}) => solver === 'newton') ?? solves[0]
+  const {solver, reason} = solves.find(({solver}) => solver === 'newton') ?? solves[0]
   if (!converged && tolerance > 0) {
     observer.onWarning?.(
       gap === null
@@ -56,7 +59,7 @@ function summarise(solves: Solved[], settings: MemorySettings, {observer}: Run) 
         : `did not converge: the gap is ${gap.toPrecision(3)} after ${rounds} rounds, above the tolerance of ${tolerance}; try ${adviceFor(settings, solver)}`,
     )
   }
-  return {solver, rounds, gap, converged}
+  return {solver, ...(reason && {solverReason: reason}), rounds, gap, converged}
 }
 
 /** One-class weights are a sum of νn rows. Below this share of the length that rows in one direction would give, they have cancelled. */
@@ -75,22 +78,17 @@ async function fingerprintOf(pool: WorkerPool<MemoryJob>, others: (Float64Array 
   return hash.digest('hex')
 }
 
-/** Whether CoCoA may fold singletons in this run. The textbook schedules keep to the published update. */
-function mayFold({options}: Run, settings: MemorySettings, {scheme}: ModelInfo): boolean {
-  const isTuned = settings.solver === 'cocoa' ? settings.merge === 'auto' : !chosenSolver(options)
-  return isTuned && penaltyTerms(settings).l1 === 0 && ['binary', 'ovr', 'regression'].includes(scheme)
-}
+const hasOneVectorPerSolve = ({scheme}: ModelInfo) => ['binary', 'ovr', 'regression'].includes(scheme)
 
 /** Gets the rows to the workers, with their weights and scale. */
 async function prepare(given: Run, pool: WorkerPool<MemoryJob>, input: Input, settings: MemorySettings) {
   let run = given
   const {options, observer} = run
-  const checkpoint = await openCheckpoint(run, settings, pool.firstSize)
+  const checkpoint = await openCheckpoint(run, settings, pool.firstSize, releasedSettings(settings, options))
   const {blocks} = checkpoint
   checkStepsize(settings, blocks)
-  // A checkpoint of version 1 has a digest of rows that were all rounded, and state for all columns.
-  const asReleased = checkpoint.firstVersion === 1
-  const rounding = settings.solver === 'sgd' ? 0 : asReleased ? Infinity : MOST_ROUNDING
+  const version1 = checkpoint.firstVersion === 1 ? VERSION_1 : undefined
+  const rounding = SOLVER_TABLE[settings.solver].valueBytes === 8 ? 0 : (version1?.rounding ?? MOST_ROUNDING)
   const plan = {layout: input.layout, blocks, rounding}
   const nearby = checkpoint.resumes ? undefined : await loadNearby(pool, input, plan, observer)
   const allotment = checkpoint.choice('allotment', nearby?.allotment)
@@ -125,7 +123,8 @@ async function prepare(given: Run, pool: WorkerPool<MemoryJob>, input: Input, se
   await checkpoint.bind(() => fingerprintOf(pool, [rowWeights, start]))
   if (settings.scale) await pool.all('rescale', settings.scale, labels.length, totalWeight)
   const [shape] = await pool.all('shape', labels.length)
-  if (!asReleased && mayFold(run, settings, info)) await pool.all('allowFolding')
+  const mayRemove = removesSingletons(settings) && penaltyTerms(settings).l1 === 0 && hasOneVectorPerSolve(info)
+  if (mayRemove && (version1?.removesSingletons ?? true)) await pool.all('allowRemovingSingletons')
   const loaded: Loaded = {
     run,
     pool,
@@ -136,6 +135,7 @@ async function prepare(given: Run, pool: WorkerPool<MemoryJob>, input: Input, se
     start,
     shape,
     features: numbering.features,
+    version1,
   }
   return {loaded, found, index: holdsOut ? index : undefined, facts: {rows: tally.rows, classes: info.labels, ...numbering}}
 }
@@ -166,8 +166,8 @@ export function trainInMemory(planned: Run, given: MemorySettings): Promise<RunR
     warnIfSurrounded(loaded, settings, solves[0])
     const ids = await pool.call(0, 'ids')
     const weights = new FittedWeights(ids, fitted)
-    const info = describeModel(run, settings, facts.classes, found)
-    info.settings.solver = summary.solver
+    const ran = settings.solver === 'auto' ? settingsFor(summary.solver, settings) : settings
+    const info = describeModel(run, ran, facts.classes, found)
     const width = Math.max(Number(ids.at(-1) ?? 0), run.resumed?.info.width ?? -Infinity)
     await run.save({
       info: {...info, bias: biasInfo(run.options, weights.biasWeights), calibration: validation?.calibration, width},

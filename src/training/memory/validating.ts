@@ -9,7 +9,7 @@ import type {RowIndex} from './row-index.js'
 import type {RunResult} from '../result.js'
 import {epsilonsBelow, errorOf, powerOfTwoBelow, searchC} from '../selection/search.js'
 import {tieBreakOf} from '../selection/tie-break.js'
-import type {MemorySettings} from '../options/settings.js'
+import {type MemorySettings, SOLVER_TABLE} from '../options/solvers.js'
 import type {Solved} from './solving.js'
 
 export interface Validation {
@@ -76,7 +76,7 @@ export async function validate(loaded: Loaded, fitter: Fitter, index: RowIndex, 
         tieBreak: breaksTies ? tieBreakOf(crossValidation, {...info, calibration}, heldOut) : undefined,
         calibration,
         size: Math.sqrt(solves.reduce((sum, {size}) => sum + size, 0)),
-        converged: tried.solver === 'sgd' || tried.tolerance === 0 || solves.every(({converged}) => converged),
+        converged: !SOLVER_TABLE[tried.solver].hasGap || tried.tolerance === 0 || solves.every(({converged}) => converged),
       }
     })
 

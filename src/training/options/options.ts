@@ -9,7 +9,7 @@ import {runOptions} from './topics/run.js'
 import {solverOptions} from './topics/solver.js'
 import {validationOptions} from './topics/validation.js'
 
-export type {SolverName} from './solver-names.js'
+export type {SolverChoice, SolverName} from './solver-names.js'
 export {PRESETS} from './topics/solver.js'
 export type {Metric} from './topics/validation.js'
 

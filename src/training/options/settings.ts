@@ -4,8 +4,8 @@ import {penaltyTerms} from '../../model/penalties.js'
 import {type LabelUse, taskOf} from '../../model/tasks.js'
 import {UsageError} from '../../util/errors.js'
 import {flagOf} from '../../util/ranges.js'
-import {type PRESETS, searchesC, type SolverName, type SolverOptions} from './options.js'
-import {COCOA_OPTIONS, type Settings, SOLVER_TABLE} from './solvers.js'
+import {type PRESETS, searchesC, type SolverChoice, type SolverName, type SolverOptions} from './options.js'
+import {COCOA_OPTIONS, type Settings, SOLVER_TABLE, takesLoss} from './solvers.js'
 import {kernelFaults} from './topics/kernel.js'
 
 export type {MemorySettings, Settings, StreamSettings} from './solvers.js'
@@ -16,7 +16,7 @@ export const presets: Record<(typeof PRESETS)[number], SolverOptions & {solver: 
   angel: {solver: 'ftrl', alpha: 2, beta: 1, l1: 0.1, l2: 5, batchSize: 100, epochs: 3},
 }
 
-type Definition = (typeof SOLVER_TABLE)[SolverName]
+type Definition = (typeof SOLVER_TABLE)[SolverChoice]
 
 /** The solvers that pass a test, for a message. */
 const solversThat = (takes: (definition: Definition) => boolean) =>
@@ -24,7 +24,7 @@ const solversThat = (takes: (definition: Definition) => boolean) =>
     .flatMap(([name, definition]) => (takes(definition) ? name : []))
     .join(' or ')
 
-function checkApplies(solver: SolverName, options: SolverOptions): void {
+function checkApplies(solver: SolverChoice, options: SolverOptions): void {
   const refuse = (what: string, takes: (definition: Definition) => boolean) => {
     if (!takes(SOLVER_TABLE[solver]))
       throw new UsageError(`${what} does not apply to ${solver}; it needs --solver ${solversThat(takes)}`)
@@ -34,7 +34,7 @@ function checkApplies(solver: SolverName, options: SolverOptions): void {
       refuse(name === 'findC' ? '-C' : flagOf(name), (definition) => definition.options.includes(name))
   }
   const {loss, penalty} = options
-  if (loss) refuse(`--loss ${loss}`, ({losses}) => losses.includes(loss))
+  if (loss) refuse(`--loss ${loss}`, (definition) => takesLoss(definition, loss))
   if (penalty)
     refuse(
       `--penalty ${penalty}`,
@@ -71,7 +71,8 @@ function checkObjective(options: SolverOptions): void {
     [options.nu !== undefined && loss !== 'one-class', '--nu (-n) needs --loss one-class'],
     [options.l1Ratio !== undefined && penalty !== 'elastic-net', '--l1-ratio needs --penalty elastic-net'],
     [
-      options.multiclass === 'crammer-singer' && ((loss ?? 'hinge') !== 'hinge' || penalty !== 'l2'),
+      options.multiclass === 'crammer-singer' &&
+        (LOSS_DEFINITIONS[loss ?? 'hinge'].joint !== options.multiclass || penalty !== 'l2'),
       '--multiclass crammer-singer needs --loss hinge and --penalty l2',
     ],
   ]
@@ -91,21 +92,6 @@ export function chosenSolver(options: SolverOptions): SolverName | undefined {
   return COCOA_OPTIONS.some((name) => options[name] !== undefined) ? 'cocoa' : undefined
 }
 
-/** The solver whose settings stand for `auto`, also in checkpoints. What runs is chosen from the data, in memory/auto.ts. */
-function autoSolver(options: SolverOptions): SolverName {
-  const {loss = 'hinge', penalty = 'l2', multiclass, freeBias, resume} = options
-  const isSparse = penaltyTerms({...options, penalty}).l1 > 0
-  if (loss === 'one-class' || (loss === 'squared' && penalty === 'none')) return 'newton'
-  if (penalty === 'elastic-net' && !isSparse) return 'newton'
-  if (isSmooth(loss)) {
-    if (multiclass === 'softmax' || freeBias || resume !== undefined) return 'newton'
-    return isSparse ? 'proximal' : searchesC(options) ? 'newton' : 'cocoa'
-  }
-  if (isSparse) throw new UsageError(needsSmoothLoss(penalty, loss))
-  // Without a named loss, `--resume` would turn any model into an SVM.
-  return resume !== undefined && (options.loss || multiclass === 'crammer-singer') ? 'newton' : 'cocoa'
-}
-
 /** Flags that each apply to the solver, but not together. */
 function checkCombination(options: SolverOptions, {solver, loss, penalty}: Settings): void {
   const searches = searchesC(options)
@@ -113,10 +99,10 @@ function checkCombination(options: SolverOptions, {solver, loss, penalty}: Setti
   const {multiclass = 'ovr'} = options
   const faults: [unknown, string][] = [
     [options.regularization === 0 && definition.hasGap, `--regularization must be above 0 for ${solver}`],
-    [multiclass === 'softmax' && loss !== 'logistic', '--multiclass softmax needs --loss logistic'],
+    [multiclass === 'softmax' && LOSS_DEFINITIONS[loss].joint !== multiclass, '--multiclass softmax needs --loss logistic'],
     [
       multiclass !== 'ovr' && !definition.joint.includes(multiclass),
-      `--multiclass ${multiclass} does not apply to ${solver}; it needs --solver ${solversThat(({joint}) => joint.includes(multiclass))}`,
+      `--multiclass ${multiclass} does not apply to ${solver}; it needs --solver ${solversThat(({joint}) => joint.some((own) => own === multiclass))}`,
     ],
     [
       options.freeBias && ((options.merge ?? 'auto') !== 'auto' || options.preset === 'flink'),
@@ -143,7 +129,11 @@ function checkCombination(options: SolverOptions, {solver, loss, penalty}: Setti
     ],
     [
       options.resume !== undefined && !definition.resumes,
-      `${solver} cannot --resume, since a model holds no dual variables. Use --checkpoint to resume a stopped run, or start from the weights with --loss ${loss}${chosenSolver(options) ? ' --solver newton' : ', or another --loss'}`,
+      `${solver} cannot --resume, since a model holds no dual variables. Use --checkpoint to resume a stopped run, or start from the weights with --loss ${loss} --solver newton`,
+    ],
+    [
+      options.resume !== undefined && solver === 'auto' && !options.loss && multiclass === 'ovr' && penalty === 'l2',
+      '--resume would turn any model into an SVM. Use --checkpoint to resume a stopped run, or start from the weights with --loss hinge, or another --loss',
     ],
   ]
   const fault = faults.find(([holds]) => holds)
@@ -153,13 +143,11 @@ function checkCombination(options: SolverOptions, {solver, loss, penalty}: Setti
 export function resolveSettings(options: SolverOptions): Settings {
   checkObjective(options)
   const preset = options.preset && presets[options.preset]
-  const solver = chosenSolver(options) ?? autoSolver(options)
+  const solver = chosenSolver(options) ?? 'auto'
   if (preset && preset.solver !== solver)
     throw new UsageError(`--preset ${options.preset} is for ${preset.solver}, not --solver ${solver}`)
   checkApplies(solver, options)
-  // The default loss of `auto` is hinge, whichever solver stands for it.
-  const loss = options.loss ?? (chosenSolver(options) ? undefined : 'hinge')
-  const settings = SOLVER_TABLE[solver].settings({...options, loss}, preset ?? {})
+  const settings = SOLVER_TABLE[solver].settings(options, preset ?? {})
   checkCombination(options, settings)
   return settings
 }

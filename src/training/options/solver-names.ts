@@ -1,3 +1,6 @@
 export const SOLVERS = ['auto', 'cocoa', 'proximal', 'newton', 'frank-wolfe', 'sgd', 'ftrl'] as const
 
-export type SolverName = Exclude<(typeof SOLVERS)[number], 'auto'>
+/** What `--solver` may say. */
+export type SolverChoice = (typeof SOLVERS)[number]
+/** What may run. */
+export type SolverName = Exclude<SolverChoice, 'auto'>

@@ -1,7 +1,17 @@
-// The table of solvers: what each one accepts, its defaults, and how a worker starts it.
+// The table of solvers: what each one requires and accepts, its defaults, and how a worker starts it.
 import type {Dataset} from '../../dataset/dataset.js'
 import type {Scale} from '../../dataset/scaling.js'
-import {DEFAULT_EPSILON, DEFAULT_NU, isSmooth, type Loss, LOSS_DEFINITIONS, LOSSES} from '../../model/losses.js'
+import {
+  DEFAULT_EPSILON,
+  DEFAULT_NU,
+  type Form,
+  JOINT_LOSSES,
+  type JointLoss,
+  type Loss,
+  LOSS_DEFINITIONS,
+  type TaskName,
+  type Trait,
+} from '../../model/losses.js'
 import {DEFAULT_L1_RATIO, PENALTIES, type Penalty} from '../../model/penalties.js'
 import type {CocoaSettings} from '../../solvers/cocoa/schedule.js'
 import type {FrankWolfeSettings} from '../../solvers/frank-wolfe.js'
@@ -9,11 +19,11 @@ import {FTRL_DEFAULTS, type FtrlSettings} from '../../solvers/ftrl/settings.js'
 import type {NewtonSettings} from '../../solvers/newton/index.js'
 import type {ProximalSettings} from '../../solvers/proximal/index.js'
 import type {SgdSettings} from '../../solvers/sgd.js'
-import type {Solver, Start} from '../../solvers/solver.js'
+import type {Solver, Start, StoppingRule} from '../../solvers/solver.js'
 import {UsageError} from '../../util/errors.js'
 import {resolveSeed} from '../../util/ranges.js'
 import {DEFAULT_TOLERANCE} from './liblinear.js'
-import {searchesC, type SolverName, type SolverOptions} from './options.js'
+import {searchesC, type SolverChoice, type SolverName, type SolverOptions} from './options.js'
 
 interface Shared {
   seed: number
@@ -32,6 +42,7 @@ interface Shared {
 
 /** Models and checkpoints record these by name. */
 interface OwnSettings {
+  auto: Shared & {loss: Loss} & StoppingRule
   cocoa: Shared & CocoaSettings
   proximal: Shared & ProximalSettings
   newton: Shared & NewtonSettings
@@ -40,23 +51,38 @@ interface OwnSettings {
   ftrl: {loss: 'logistic'; penalty: Penalty; scale?: Scale} & FtrlSettings
 }
 
-export type Settings<Name extends SolverName = SolverName> = {[Own in Name]: {solver: Own} & OwnSettings[Own]}[Name]
-export type MemorySettings = Settings<Exclude<SolverName, 'ftrl'>>
+export type Settings<Name extends SolverChoice = SolverChoice> = {[Own in Name]: {solver: Own} & OwnSettings[Own]}[Name]
+export type MemorySettings = Settings<Exclude<SolverChoice, 'ftrl'>>
+/** Those of one solve, for which `auto` has made its choice. */
+export type SolveSettings = Settings<Exclude<SolverName, 'ftrl'>>
 export type StreamSettings = Settings<'ftrl'>
 
-interface SolverDefinition<Name extends SolverName> {
+/** What a loss must be for a solver to take it. Without `tasks` or `form`, any will do. */
+interface Needs {
+  tasks?: readonly TaskName[]
+  traits: readonly Trait[]
+  form?: Form
+}
+
+export interface SolverDefinition<Name extends SolverChoice> {
   /** Those of the options that not every solver takes. */
   options: readonly (keyof SolverOptions)[]
-  losses: readonly Loss[]
+  needs: Needs
   penalties: readonly Penalty[]
   /** The losses of all classes together that it takes. */
-  joint: readonly SolverOptions['multiclass'][]
+  joint: readonly JointLoss[]
   /** Whether it can start from a saved model. */
   resumes: boolean
   /** Whether it stops on a duality gap. It then needs a penalty, and the rows' costs include C. */
   hasGap: boolean
+  /** The bytes that it holds for a value of a row: a float32, a double, or none if it streams the rows. */
+  valueBytes: 4 | 8 | 0
+  /** Whether it can work on rows without their singletons (dataset/singletons.ts). */
+  removesSingletons?: (settings: Settings<Name>) => boolean
+  /** The passes that it gets for each solve of a search, where large values of C would take most of the time. */
+  searchPasses?: number
   settings: (options: SolverOptions, preset: SolverOptions) => Settings<Name>
-  /** Runs on each worker. A solver that streams the rows has none. */
+  /** Runs on each worker. `auto` has none, nor has a solver that streams the rows. */
   start?: (data: Dataset, settings: Settings<Name>, start: Start) => Promise<Solver>
 }
 
@@ -78,7 +104,8 @@ const MEMORY_OPTIONS = [
   'nu',
   'l1Ratio',
 ] as const
-const REGRESSION_LOSSES = LOSSES.filter((loss) => LOSS_DEFINITIONS[loss].task === 'regression')
+/** A step on one row needs a bound on its curvature, and cannot keep the one-class SVM's Σ α as it is. */
+const ROW_STEPS: Needs = {tasks: ['classification', 'regression'], traits: ['boundedCurvature']}
 
 /** C or λ: what the user gave, or else the default. */
 function strength({c, regularization}: SolverOptions, fallback: Pick<Shared, 'c' | 'regularization'>) {
@@ -105,14 +132,30 @@ function commonSettings(options: SolverOptions, defaults: SolverOptions & {loss:
   }
 }
 
-export const SOLVER_TABLE: {[Name in SolverName]: SolverDefinition<Name>} = {
+export const SOLVER_TABLE: {[Name in SolverChoice]: SolverDefinition<Name>} = {
+  /** It chooses one of the others for each solve, by the rules in memory/auto.ts. */
+  auto: {
+    options: [...MEMORY_OPTIONS, 'freeBias'],
+    needs: {traits: []},
+    penalties: PENALTIES,
+    joint: JOINT_LOSSES,
+    resumes: true,
+    hasGap: true,
+    valueBytes: 4,
+    removesSingletons: () => true,
+    settings: (options) => ({solver: 'auto', ...commonSettings(options, {loss: 'hinge', penalty: 'l2'})}),
+  },
   cocoa: {
     options: [...MEMORY_OPTIONS, ...COCOA_OPTIONS, 'freeBias'],
-    losses: ['hinge', 'squared-hinge', 'logistic', ...REGRESSION_LOSSES],
+    needs: ROW_STEPS,
     penalties: ['l2'],
     joint: ['softmax', 'crammer-singer'],
     resumes: false,
     hasGap: true,
+    valueBytes: 4,
+    // The textbook schedules keep to the published update.
+    removesSingletons: ({merge}) => merge === 'auto',
+    searchPasses: 300,
     settings: (options, preset) => ({
       solver: 'cocoa',
       ...commonSettings(options, {...preset, loss: 'hinge', penalty: 'l2'}),
@@ -124,31 +167,34 @@ export const SOLVER_TABLE: {[Name in SolverName]: SolverDefinition<Name>} = {
   },
   proximal: {
     options: [...MEMORY_OPTIONS, 'freeBias'],
-    losses: LOSSES.filter(isSmooth),
+    needs: {...ROW_STEPS, traits: [...ROW_STEPS.traits, 'smooth']},
     penalties: ['l1', 'elastic-net'],
     joint: ['softmax'],
     resumes: true,
     hasGap: true,
+    valueBytes: 4,
     settings: (options) => ({solver: 'proximal', ...commonSettings(options, {loss: 'logistic', penalty: 'l1'})}),
     start: async (...args) => (await import('../../solvers/proximal/index.js')).startProximal(...args),
   },
   newton: {
     options: [...MEMORY_OPTIONS, 'freeBias'],
-    losses: LOSSES,
+    needs: {traits: []},
     penalties: PENALTIES,
     joint: ['softmax', 'crammer-singer'],
     resumes: true,
     hasGap: true,
+    valueBytes: 4,
     settings: (options) => ({solver: 'newton', ...commonSettings(options, {loss: 'logistic', penalty: 'l2'})}),
     start: async (...args) => (await import('../../solvers/newton/index.js')).startNewton(...args),
   },
   'frank-wolfe': {
     options: ['s', 'e', 'penalty', 'iterations', 'tolerance', 'nu'],
-    losses: ['one-class'],
+    needs: {tasks: ['one-class'], traits: [], form: 'linear'},
     penalties: ['l2'],
     joint: [],
     resumes: false,
     hasGap: true,
+    valueBytes: 4,
     settings(options) {
       if (!options.loss) throw new UsageError('--solver frank-wolfe needs --loss one-class')
       return {solver: 'frank-wolfe', ...commonSettings(options, {loss: 'one-class', penalty: 'l2'})}
@@ -157,11 +203,12 @@ export const SOLVER_TABLE: {[Name in SolverName]: SolverDefinition<Name>} = {
   },
   sgd: {
     options: [...MEMORY_OPTIONS, 'stepsize', 'batchFraction'],
-    losses: ['hinge', 'logistic', ...REGRESSION_LOSSES],
+    needs: ROW_STEPS,
     penalties: PENALTIES,
     joint: ['softmax'],
     resumes: true,
     hasGap: false,
+    valueBytes: 8,
     settings(options) {
       const unpenalised = options.penalty === 'none'
       return {
@@ -177,11 +224,12 @@ export const SOLVER_TABLE: {[Name in SolverName]: SolverDefinition<Name>} = {
   },
   ftrl: {
     options: FTRL_OPTIONS,
-    losses: ['logistic'],
+    needs: {tasks: ['classification'], traits: [], form: 'logistic'},
     penalties: [],
     joint: [],
     resumes: true,
     hasGap: false,
+    valueBytes: 0,
     settings(options, preset) {
       const own = {...FTRL_DEFAULTS}
       for (const name of FTRL_OPTIONS) own[name] = options[name] ?? preset[name] ?? own[name]
@@ -189,6 +237,18 @@ export const SOLVER_TABLE: {[Name in SolverName]: SolverDefinition<Name>} = {
       return {solver: 'ftrl', loss: 'logistic', penalty, scale: options.scale, ...own}
     },
   },
+}
+
+export function takesLoss({needs}: {needs: Needs}, loss: Loss): boolean {
+  const definition = LOSS_DEFINITIONS[loss]
+  const {tasks = [definition.task], form = definition.form, traits} = needs
+  return tasks.includes(definition.task) && form === definition.form && traits.every((trait) => definition[trait])
+}
+
+export const streams = (settings: Settings): settings is StreamSettings => SOLVER_TABLE[settings.solver].valueBytes === 0
+
+export function removesSingletons<Name extends SolverChoice>(settings: Settings<Name>): boolean {
+  return SOLVER_TABLE[settings.solver].removesSingletons?.(settings) ?? false
 }
 
 export function startSolver<Name extends SolverName>(data: Dataset, settings: Settings<Name>, start: Start): Promise<Solver> {

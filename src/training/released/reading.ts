@@ -1,11 +1,11 @@
 // A checkpoint has a digest of the rows as they were read. A run that began before values had one spelling goes on reading
 // them as it did, and its model has no `spelling`.
-import type {Layout} from '../format/data/types.js'
-import {pathExists} from '../io/file-systems.js'
-import type {Schema} from '../model/pipeline.js'
+import type {Layout} from '../../format/data/types.js'
+import {pathExists} from '../../io/file-systems.js'
+import type {Schema} from '../../model/pipeline.js'
 
 async function hasSpelling(path: string): Promise<boolean> {
-  for await (const header of (await import('../format/checkpoint.js')).readRecords(path))
+  for await (const header of (await import('../../format/checkpoint.js')).readRecords(path))
     return (header as {spelling?: number}).spelling !== undefined
   return true
 }

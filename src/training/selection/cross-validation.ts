@@ -11,6 +11,8 @@ import {Classifier} from '../../model/classifier.js'
 import {fitSigmoid} from './calibration.js'
 import type {Metric} from '../options/options.js'
 import type {CrossValidation} from '../result.js'
+import type {SolverChoice} from '../options/solver-names.js'
+import {SOLVER_TABLE} from '../options/solvers.js'
 import type {Run} from '../run.js'
 import {weightSums} from '../weights.js'
 
@@ -88,7 +90,7 @@ export class Folds {
     this.totalWeights = sums
     if (taskOf(info).learnsFrom === 'ignored')
       run.observer.onNote?.('labels are not read, so the accuracy is the share of held-out rows that are predicted 1')
-    if (run.resumed && (info.settings.solver === 'sgd' || info.settings.solver === 'ftrl'))
+    if (run.resumed && !SOLVER_TABLE[info.settings.solver as SolverChoice].hasGap)
       run.observer.onWarning?.(
         'every fold starts from the resumed model, so if that has seen these rows, the held-out scores are too optimistic',
       )

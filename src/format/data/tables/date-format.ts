@@ -53,9 +53,9 @@ export function findDateUnit(texts: string[], {dateUnit: trained}: DateFormat = 
   }
   const [shown = trained, [example] = []] = [...byUnit].sort((a, b) => b[1].length - a[1].length).at(0) ?? []
   if (!trained || shown === trained || numbers.length >= LEAST_NUMBERS) return {dateUnit: shown}
-  const moment = readDate(example!, {dateUnit: trained})
+  const moment = readDate(example, {dateUnit: trained})
   if (Number.isNaN(moment)) return {dateUnit: shown}
   const day = new Date(1000 * moment).toISOString().slice(0, 10)
-  const warning = `has the likes of ${quote(example!)}, which is read as in training, and so is ${day}; if that is wrong, write the dates in ISO 8601`
+  const warning = `has the likes of ${quote(example)}, which is read as in training, and so is ${day}; if that is wrong, write the dates in ISO 8601`
   return {dateUnit: trained, warning}
 }

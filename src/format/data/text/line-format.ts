@@ -1,11 +1,11 @@
 // What the formats with a row on each line have in common.
 import {quote} from '../../../util/quote.js'
 import {isNumericLabel} from '../../../model/labels.js'
-import type {Format} from '../format.js'
+import type {Format, LineVisitor} from '../format.js'
 import {afterLineEnd, findLineEnd, LINE_TOO_LONG} from '../lines.js'
 import type {TallyKeeper} from '../tally.js'
 import {isSkipped, keepsLabels, LineError, parseLabel, parseTarget} from '../tokens.js'
-import type {Layout, LineParser, LineVisitor, Piece, Place, RowBatch} from '../types.js'
+import type {Layout, LineParser, Piece, Place, RowBatch} from '../types.js'
 import {BatchBuffer} from './batch-buffer.js'
 import {fetchPiece} from './piece-text.js'
 import {placesIn} from './places.js'

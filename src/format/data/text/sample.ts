@@ -10,10 +10,10 @@ function linesOf(head: Buffer, name: string, {delimiter, skipRows = 0}: DataOpti
   if (/^(halfspace-model|solver_type |PAR1)/.test(head.toString('latin1', 0, 20))) {
     throw new DataError(`${name} is a model, not data; are DATA and MODEL swapped?`)
   }
-  // eslint-disable-next-line no-control-regex
   const control = head
     .toString('latin1', 0, 1024)
     .replaceAll(delimiter?.length === 1 ? delimiter : ',', ',')
+    // eslint-disable-next-line no-control-regex
     .search(/[\0-\x08\x0E-\x19]/)
   if (control >= 0) {
     const line = 1 + countLines(head.subarray(0, control))

@@ -33,6 +33,6 @@ export {DIAGONAL, DUALS, HESSIAN_TIMES, SCORES, setPanels, sweepPanels} from './
 export {addGradient, scoreRows, sumLosses, updateHingeGradient} from './primal'
 export {createTable, fetched, setFullRows} from './rows'
 export {setFreeBias} from './thresholded'
-export {foldSingletons, unfoldSingletons, writeSingletonWeights} from './singletons'
+export {removeSingletons, restoreSingletons, writeSingletonWeights} from './singletons'
 export {renumber, storeRows} from './storing'
 export {combine, moments} from './vectors'

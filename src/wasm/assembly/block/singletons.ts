@@ -1,5 +1,5 @@
 // Singletons are the features that only one row has. Under an L2 penalty the weight of one is β·y·x, for a number β of
-// its row. So they can be folded out of the rows: a row keeps only s = Σ x² over them, and its score gains β·s.
+// its row. So they can be removed from the rows: a row keeps only s = Σ x² over them, and its score gains β·s.
 import {allocate} from './arena'
 import {indexAt, indexBytes, measure, Row, rowAt, rowBytes, rowCount, valueAt} from './rows'
 import {at, setAt} from './vectors'
@@ -33,7 +33,7 @@ function singletonsOf(i: u32): Row {
   return viewOf(row.indices + rowBytes(row.shape), load<u32>(counts + (i << 2)), row)
 }
 
-/** Copies entry k of a row to place n of the row of `count` entries at `to`. Folded rows have 32-bit indices. */
+/** Copies entry k of a row to place n of the row of `count` entries at `to`. Rows that lose their singletons have 32-bit indices. */
 // @inline
 function copyEntry(row: Row, k: u32, to: usize, n: u32, count: u32): void {
   const size = (row.shape & 6) * 2
@@ -52,8 +52,8 @@ function allocateOnce(): void {
   norms = allocate(8 * f64(rowCount) + 8)
 }
 
-/** Folds out the columns from `first` on, in rows [from, to). Gives the number of their entries. */
-export function foldSingletons(first: u32, from: u32, to: u32): f64 {
+/** Removes the columns from `first` on, in rows [from, to). Gives the number of their entries. */
+export function removeSingletons(first: u32, from: u32, to: u32): f64 {
   allocateOnce()
   singletonNorms = norms
   let total: f64 = 0
@@ -62,29 +62,29 @@ export function foldSingletons(first: u32, from: u32, to: u32): f64 {
     const entries = row.shape >> 3
     let kept: u32 = 0
     for (let k: u32 = 0; k < entries; k++) kept += u32(load<u32>(row.indices + (k << 2)) < first)
-    const folded = entries - kept
-    if (folded == 0) continue
+    const removed = entries - kept
+    if (removed == 0) continue
     const shape = (kept << 3) | (row.shape & 7)
     const rest = spare + rowBytes(shape)
     let norm: f64 = 0
     for (let k: u32 = 0, n: u32 = 0; k < entries; k++) {
       const stays = indexAt(row, k) < first
-      copyEntry(row, k, select(spare, rest, stays), select(n, k - n, stays), select(kept, folded, stays))
+      copyEntry(row, k, select(spare, rest, stays), select(n, k - n, stays), select(kept, removed, stays))
       norm += f64(!stays) * valueAt(row, k) * valueAt(row, k)
       n += u32(stays)
     }
     memory.copy(row.indices, spare, rowBytes(row.shape))
     row.shape = shape
     measure(row)
-    store<u32>(counts + (i << 2), folded)
+    store<u32>(counts + (i << 2), removed)
     setAt(norms, i, norm)
-    total += f64(folded)
+    total += f64(removed)
   }
   return total
 }
 
 /** Makes the rows whole again, with their singletons last. */
-export function unfoldSingletons(): void {
+export function restoreSingletons(): void {
   singletonNorms = 0
   for (let i: u32 = 0; i < rowCount; i++) {
     const row = rowAt(i)
