@@ -9,7 +9,7 @@ import {penaltyTerms} from '../../model/penalties.js'
 import {MOST_LARGE_COLUMNS} from '../../solvers/large-columns.js'
 import {denseWidth, factorCost, NEGLIGIBLE_NS, passCost} from '../../solvers/newton/costs.js'
 import {type MemorySettings, SOLVER_TABLE, type SolveSettings, takesLoss} from '../options/solvers.js'
-import type {Problem} from './job.js'
+import type {Problem} from './objective.js'
 
 /** A problem whose solver may still be `auto`. */
 export type OpenProblem = Omit<Problem, 'settings'> & {settings: MemorySettings}

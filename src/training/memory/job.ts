@@ -6,18 +6,13 @@ import {hasManySingletons, singletonWeights, withSingletons} from '../../dataset
 import {type DataShape, describeShape, shareBeyond} from '../../dataset/shape.js'
 import {Scratch, withScratch} from '../../dataset/scratch.js'
 import {yieldToEventLoop} from '../../util/observer.js'
-import type {Solution, Solver, Start, Status} from '../../solvers/solver.js'
+import type {Solution, Solver, Status} from '../../solvers/solver.js'
 import {alone} from '../../transport/transport.js'
 import type {WorkerContext} from '../../workers/job.js'
 import {removesSingletons, startSolver} from '../options/solvers.js'
 import {compact, type SolvedWeights} from './fitted-weights.js'
-import {inModelUnits, type Objective, setObjective, type Units} from './objective.js'
+import {inModelUnits, type Problem, setObjective, type Units} from './objective.js'
 import {restoreSolver, type SavedSolver, saveSolver} from './saved-solver.js'
-
-export interface Problem extends Objective, Pick<Start, 'lambda' | 'warmStart' | 'findsLargeColumns' | 'traced'> {
-  /** The weights to start from, laid out as `weights()` gives them. */
-  start?: Float64Array
-}
 
 /**
  * A worker's part in training on rows held in memory. The coordinator loads the rows, and then for each problem calls

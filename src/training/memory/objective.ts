@@ -12,7 +12,7 @@ import type {Start} from '../../solvers/solver.js'
 import {SOLVER_TABLE, type SolveSettings} from '../options/solvers.js'
 
 /** One solve. */
-export interface Objective {
+export interface Problem extends Pick<Start, 'lambda' | 'warmStart' | 'findsLargeColumns' | 'traced'> {
   settings: SolveSettings
   /** Per class, its sign times its weight. */
   costs: number[]
@@ -21,6 +21,8 @@ export interface Objective {
   vectors: number
   /** The fold to leave out. */
   fold?: number
+  /** The weights to start from, laid out as `MemoryJob.weights` gives them. */
+  start?: Float64Array
 }
 
 /** The model's weights are the solver's times `unit`, with `bias` added to the bias weight. */
@@ -68,11 +70,11 @@ async function negligibleRidge(data: Dataset): Promise<number> {
 /** `start` has the weights to start from, by column, and is changed in place. */
 export async function setObjective(
   data: Dataset,
-  objective: Objective,
+  problem: Problem,
   {targets}: DataShape,
   start?: Float64Array,
 ): Promise<SolverStart> {
-  const {settings, costs, c, vectors, fold} = objective
+  const {settings, costs, c, vectors, fold} = problem
   const {loss, freeBias, epsilon, nu} = settings
   const {hasGap} = SOLVER_TABLE[settings.solver]
   const {task, degree} = LOSS_DEFINITIONS[loss]

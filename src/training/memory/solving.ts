@@ -2,7 +2,8 @@
 import type {SavedBlock} from '../../dataset/block.js'
 import type {Status} from '../../solvers/solver.js'
 import type {WorkerPool} from '../../workers/pool.js'
-import type {MemoryJob, Problem} from './job.js'
+import type {MemoryJob} from './job.js'
+import type {Problem} from './objective.js'
 import type {SavedSolver} from './saved-solver.js'
 import type {Checkpoint} from '../checkpoint.js'
 

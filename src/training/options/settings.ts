@@ -18,10 +18,10 @@ export const presets: Record<(typeof PRESETS)[number], SolverOptions & {solver: 
 
 type Definition = (typeof SOLVER_TABLE)[SolverChoice]
 
-/** The solvers that pass a test, for a message. */
+/** The solvers that pass a test, for a message. `auto` is none of them. */
 const solversThat = (takes: (definition: Definition) => boolean) =>
   Object.entries(SOLVER_TABLE)
-    .flatMap(([name, definition]) => (takes(definition) ? name : []))
+    .flatMap(([name, definition]) => (name !== 'auto' && takes(definition) ? name : []))
     .join(' or ')
 
 function checkApplies(solver: SolverChoice, options: SolverOptions): void {
