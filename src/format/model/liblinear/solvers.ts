@@ -19,13 +19,22 @@ export const SOLVER_TYPES = new Map<string, {loss: Loss; penalty: Penalty}>([
   [ONE_CLASS, {loss: 'one-class', penalty: 'l2'}],
 ])
 
+/** The loss of LIBLINEAR's that predicts as each of ours does. Least squares is its squared ε-insensitive loss with p = 0. */
+const EXPORTED_LOSSES: Record<Loss, Loss> = {
+  hinge: 'hinge',
+  'squared-hinge': 'squared-hinge',
+  logistic: 'logistic',
+  squared: 'squared-epsilon-insensitive',
+  'epsilon-insensitive': 'epsilon-insensitive',
+  'squared-epsilon-insensitive': 'squared-epsilon-insensitive',
+  'one-class': 'one-class',
+}
+
 /** The loss always matches, since it decides whether LIBLINEAR gives probabilities. The penalty plays no part in predicting. */
 export function solverTypeOf({scheme, loss, penalty, liblinear}: ModelInfo): string {
   if (scheme === 'crammer-singer') return CRAMMER_SINGER
-  // Least squares is this with p = 0.
-  if (loss === 'squared') return 'L2R_L2LOSS_SVR'
   if (liblinear && SOLVER_TYPES.get(liblinear.solverType)?.loss === loss) return liblinear.solverType
-  const sameLoss = [...SOLVER_TYPES].filter(([, solver]) => solver.loss === loss)
+  const sameLoss = [...SOLVER_TYPES].filter(([, solver]) => solver.loss === EXPORTED_LOSSES[loss])
   return (sameLoss.find(([, solver]) => solver.penalty === penalty) ?? sameLoss[0])[0]
 }
 
