@@ -1,16 +1,14 @@
 // Newton's step: the d that about minimises q(d) = g·d + ½ dᵀ(∇²L + diag(ridge))d, by preconditioned conjugate gradients.
 //
-// Under an L1 penalty, q holds only while each weight keeps its sign. The iteration lets weights cross zero until that
-// has cost a fair share of its gain; then it fixes those at zero, and starts again on the rest. Where large columns nearly
-// cancel, that can lose more than it gains. A small problem then fixes one weight at a time, which never raises q.
+// Under an L1 penalty, q holds only while each weight keeps its sign. The iteration lets weights cross zero; then it
+// fixes those at zero, and starts again on the rest. Where large columns nearly cancel, that can lose more than it gains.
+// A small problem then fixes one weight at a time, which never raises q.
 import {centreOverVectors} from './joint-weights.js'
 import type {LossTerm} from './loss-term.js'
 import type {Preconditioner} from './preconditioner.js'
 
 const MOST_STEPS = 300
 const MOST_RESTARTS = 30
-/** The share of the gain that crossings may seem to cost before a restart. */
-const CROSSING_SHARE = 0.05
 
 export interface Aim {
   /** The factor by which to reduce the residual, as the preconditioner measures it. */
@@ -84,7 +82,7 @@ export class Direction {
     this.clear()
     let best: {gain: number; step: Float64Array} | undefined
     for (let restart = 0, gain = 0; ; restart++) {
-      gain = await this.iterate(w, aim, gain, true)
+      gain = await this.iterate(aim, gain)
       const crosses = this.crosses(w)
       if (crosses) gain = await this.fixCrossings(w)
       if (!crosses && !(best && best.gain > gain)) return gain
@@ -104,7 +102,7 @@ export class Direction {
     for (let restart = 0; restart <= MOST_RESTARTS && this.steps < MOST_STEPS; restart++) {
       const from = step.slice()
       await this.preconditioner.factorise(this.diagonal, this.ridge, free)
-      gain = await this.iterate(w, aim, gain, false)
+      gain = await this.iterate(aim, gain)
       if (!this.crosses(w)) break
       const reaches = step.map((to, j) => (signs[j] * (w[j] + to) < 0 ? (w[j] + from[j]) / (from[j] - to) : Infinity))
       const share = reaches.reduce((a, b) => Math.min(a, b))
@@ -125,8 +123,8 @@ export class Direction {
   }
 
   /** Conjugate gradients from the present step, whose −q is `gain`. Gives the gain that it reaches. */
-  private async iterate(w: Float64Array, aim: Aim, gain: number, stopsAtCrossings: boolean): Promise<number> {
-    const {ridge, diagonal, signs, step, residual, conjugate, product} = this
+  private async iterate(aim: Aim, gain: number): Promise<number> {
+    const {ridge, step, residual, conjugate, product} = this
     this.precondition(conjugate)
     let size = dot(conjugate, residual)
     // After a restart the residual may be far larger than the gradient was, so the first sets the aim.
@@ -137,11 +135,9 @@ export class Direction {
       for (let j = 0; j < step.length; j++) curvature += (product[j] += ridge[j] * conjugate[j]) * conjugate[j]
       if (!(curvature > 0)) break
       const length = size / curvature
-      let crossingCost = 0
       for (let j = 0; j < step.length; j++) {
-        const beyond = Math.min(0, signs[j] * (w[j] + (step[j] += length * conjugate[j])))
+        step[j] += length * conjugate[j]
         residual[j] -= length * product[j]
-        crossingCost += (diagonal[j] * beyond * beyond) / 2
       }
       this.precondition(product)
       const nextSize = dot(product, residual)
@@ -149,8 +145,7 @@ export class Direction {
       // A small residual alone may only mean that the direction of greatest curvature is solved.
       const levelled = (this.steps * length * size) / 2 <= 0.5 * gain || nextSize < 1e-3 * enough
       const accurate = nextSize <= enough && levelled && (gain > aim.lastGain || this.error <= aim.residual)
-      const hasCrossed = stopsAtCrossings && crossingCost > CROSSING_SHARE * Math.max(0, gain)
-      if (hasCrossed || (accurate && gain > 0) || nextSize < 1e-26 * enough) break
+      if ((accurate && gain > 0) || nextSize < 1e-26 * enough) break
       const turn = nextSize / size
       for (let j = 0; j < step.length; j++) conjugate[j] = product[j] + turn * conjugate[j]
       size = nextSize

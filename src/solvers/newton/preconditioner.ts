@@ -67,9 +67,13 @@ export class Preconditioner {
     for (let k = 0; k < vectors; k++) {
       const columns = alike && k > 0 ? [...this.columnsOf(0)] : this.choose(k, diagonal, free)
       this.chosen.values.set([columns.length, ...columns], k * (capacity + 1))
-      const pick = (values: Float64Array) => columns.map((column) => values[column * vectors + k])
       if (alike && k > 0) this.factorOf(k).values.set(this.factorOf(0).values)
-      else if (columns.length > 0) await this.factoriseVector(k, columns, pick(diagonal), pick(ridge))
+      else if (columns.length > 0)
+        await this.factoriseVector(
+          k,
+          columns,
+          columns.map((column) => ridge[column * vectors + k]),
+        )
     }
   }
 
@@ -113,17 +117,13 @@ export class Preconditioner {
     return [...above, ...ties].sort((a, b) => a - b)
   }
 
-  private async factoriseVector(k: number, columns: number[], diagonal: number[], ridge: number[]): Promise<void> {
+  private async factoriseVector(k: number, columns: number[], ridge: number[]): Promise<void> {
     const {heap} = this.data
     const width = padded(columns.length)
     const cutoff = await this.cutoffFor(k, sampleSize(this.loss.shape, width))
     const factor = this.factorOf(k)
     await this.sumGram(k, columns, cutoff, factor)
-    // A column that the sample has mostly missed is made up to its true diagonal.
-    const added = Array.from({length: width}, (_, i) => {
-      const missed = diagonal[i] - factor.values[i * (width + 1)]
-      return i < columns.length ? ridge[i] + (missed > diagonal[i] / 2 ? missed : 0) : 1
-    })
+    const added = Array.from({length: width}, (_, i) => ridge[i] ?? 1)
     added.forEach((value, i) => (factor.values[i * (width + 1)] += value))
     if (!(heap.kernel.factorise(factor, width, PIVOTS.shift, this.work) < PIVOTS.suspect)) return
     await withScratch((scratch) => this.factoriseAgain(k, columns, cutoff, added, scratch))

@@ -30,10 +30,8 @@ export interface ProximalSettings extends StoppingRule {
   givesUp?: boolean
 }
 
-/** For one pass a round. More is unstable, since one pass solves a round's problem only roughly. */
+/** More is unstable, since a round solves its problem only roughly. */
 const MOMENTUM = 0.6
-/** Repeated passes allow more, up to `most`. That too may be unstable, so it ends while the gap has stalled for `passes`. */
-const MORE_MOMENTUM = {most: 0.9, passes: 300}
 /** Over-relaxed blocks can keep the weights oscillating, so they take safe steps while the gap has stalled for so many passes. */
 const OVER_RELAXED_PASSES = {large: 30, small: 300}
 /** A round repeats its pass until it has read this many entries, or made `MOST_PASSES`. */
@@ -113,13 +111,13 @@ class Proximal implements Solver {
 
   async round(): Promise<Status> {
     const {progress, data} = this
-    // Passes that are cheap beside the sweeps over the weights are repeated, which lets t and the momentum grow.
+    // Passes that are cheap beside the sweeps over the weights are repeated, which lets t grow.
     let [steps, passes] = [0, 0]
     do steps += await this.ascend()
     while (++passes < MOST_PASSES && (steps * data.entries) / data.rows < roundEntries(data))
     progress.work += workOf(data, steps)
     progress.outcome = undefined
-    const gap = await this.review(this.recentre(passes))
+    const gap = await this.review(this.recentre())
     if (gap < (2 / 3) * progress.mark.gap) progress.mark = {gap, work: progress.work}
     progress.rounds++
     const patience = Math.max(PATIENCE.least, Math.min(PATIENCE.most, data.dimension))
@@ -178,12 +176,11 @@ class Proximal implements Solver {
   }
 
   /** Takes the pass's weights, and moves the centre. Gives the results of the kernel `recentre`. */
-  private recentre(passes: number): number[] {
+  private recentre(): number[] {
     const {progress, pass, data, weights, centre, sums} = this
     const u = this.state.w
     const {l1, l2, firstPenalised} = this.start.regulariser
-    const most = this.hasStalled(MORE_MOMENTUM.passes) ? MOMENTUM : MORE_MOMENTUM.most
-    const momentum = Math.min(most, 1 - (1 - MOMENTUM) / passes, progress.rounds / (progress.rounds + 3))
+    const momentum = Math.min(MOMENTUM, progress.rounds / (progress.rounds + 3))
     const move = (source: Vector, from: number, to: number) =>
       data.heap.kernel.recentre(source.part(from), u.part(from), weights.part(from), centre.part(from), to - from, sums)
     const moveAll = () => {
