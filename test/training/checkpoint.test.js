@@ -124,6 +124,7 @@ describe('--checkpoint', () => {
 
   const softmax = {data: fixture('checkpoints/three-classes.libsvm'), loss: 'logistic', multiclass: 'softmax'}
   const samples = {
+    auto: {loss: 'logistic', blocks: 2, tolerance: 1e-10},
     cocoa: {blocks: 2, tolerance: 1e-10},
     proximal: {solver: 'proximal', blocks: 2, tolerance: 1e-10},
     newton: {solver: 'newton', tolerance: 1e-12},
