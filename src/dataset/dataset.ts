@@ -30,13 +30,13 @@ export interface Dataset {
 export function sumOverBlocks(
   {blocks, sum}: Dataset,
   length: number,
-  fill: (block: Block, vector: Vector, scratch: Scratch, k: number) => void,
+  fill: (block: Block, vector: Vector, k: number, scratch: Scratch) => void,
   count = length,
 ): Promise<Float64Array> {
   return withScratch((scratch) => {
     const parts = blocks.map((block, k) => {
       const vector = scratch.vector(block, length)
-      fill(block, vector, scratch, k)
+      fill(block, vector, k, scratch)
       return vector.values
     })
     return sum.sum(parts, new Float64Array(count))

@@ -1,12 +1,7 @@
 // The losses. Each is a form, which has the formulas, applied to the residual r = t − y·w·x of a task.
 
-/** What a solver may require of a loss, each with the words that complete "a loss with". */
-export const TRAITS = {
-  smooth: 'a continuous derivative',
-  boundedCurvature: 'a bounded second derivative',
-}
-
-export type Trait = keyof typeof TRAITS
+/** What a solver may require of a loss: a continuous derivative, or a bounded second derivative. */
+export type Trait = 'smooth' | 'boundedCurvature'
 
 export interface FormDefinition extends Record<Trait, boolean> {
   /** The greatest second derivative. Step sizes follow from it, so a form with a kink or no bound has a typical value here. */

@@ -60,7 +60,7 @@ export function balancingFactors(flows: Float64Array, classes: number): number[]
 /** Scales α by side or class so that Σ αᵢ yᵢ = 0, as a bias without a penalty requires. */
 export async function balance(data: Dataset, point: DualPoint, vectors: number): Promise<void> {
   const length = vectors > 1 ? vectors * vectors : 2
-  const totals = await sumOverBlocks(data, length, ({kernel}, sums, _, k) => kernel.sumSides(point[k].alphas, sums))
+  const totals = await sumOverBlocks(data, length, ({kernel}, sums, k) => kernel.sumSides(point[k].alphas, sums))
   const factors =
     vectors > 1 ? balancingFactors(totals, vectors) : [0, 1].map((side) => Math.min(1, totals[1 - side] / totals[side] || 0))
   withScratch((scratch) => {

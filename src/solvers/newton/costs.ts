@@ -27,6 +27,9 @@ export function passCost(shape: Shape): number {
   return entries * NS.entry + vectors * (rows + dimension) * NS.row + (vectors > 1 ? vectors * perVector : 0)
 }
 
+/** Whether a pass costs so little that the number of passes hardly matters. */
+export const isSmall = (shape: Shape) => passCost(shape) < NEGLIGIBLE_NS / 10
+
 const choleskyCost = (width: number) => (width ** 3 / 6) * NS.productTerm
 
 /** How many columns the preconditioner treats as a dense matrix: all, if that is affordable. */

@@ -20,7 +20,7 @@ import {
   workOf,
 } from '../solver.js'
 import {Bounds} from './bounds.js'
-import {NEGLIGIBLE_NS, passCost} from './costs.js'
+import {isSmall, passCost} from './costs.js'
 import {centreOverVectors, subtractMedians} from './joint-weights.js'
 import {LossTerm} from './loss-term.js'
 import {QuadraticModel} from './quadratic-model.js'
@@ -162,8 +162,8 @@ class Newton implements Solver {
   }
 
   private get accuracy(): number {
-    const isSmall = passCost(this.loss.shape) < NEGLIGIBLE_NS / 10
-    return this.regulariser.l1 > 0 && isSmall ? ACCURACY.small : this.progress.gap > 0.05 ? ACCURACY.far : ACCURACY.near
+    if (this.regulariser.l1 > 0 && isSmall(this.loss.shape)) return ACCURACY.small
+    return this.progress.gap > 0.05 ? ACCURACY.far : ACCURACY.near
   }
 
   /** Brings the rows' scores up to date, and settles the part of the weights that they do not depend on. */

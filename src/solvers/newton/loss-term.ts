@@ -142,7 +142,7 @@ export class LossTerm {
   }
 
   async sumNumbers(count: number, add: (local: Local, sums: Vector) => unknown): Promise<number[]> {
-    return [...(await sumOverBlocks(this.data, count, (_, sums, __, k) => add(this.locals[k], sums)))]
+    return [...(await sumOverBlocks(this.data, count, (_, sums, k) => add(this.locals[k], sums)))]
   }
 
   /** Runs a pass as dense products, if those are in use. */

@@ -7,7 +7,7 @@ import type {DataShape} from '../../dataset/shape.js'
 import {LOSS_DEFINITIONS} from '../../model/losses.js'
 import {penaltyTerms} from '../../model/penalties.js'
 import {MOST_LARGE_COLUMNS} from '../../solvers/large-columns.js'
-import {denseWidth, factorCost, NEGLIGIBLE_NS, passCost} from '../../solvers/newton/costs.js'
+import {denseWidth, factorCost, isSmall, NEGLIGIBLE_NS, passCost} from '../../solvers/newton/costs.js'
 import {type MemorySettings, SOLVER_TABLE, type SolveSettings, takesLoss} from '../options/solvers.js'
 import type {Problem} from './objective.js'
 
@@ -22,7 +22,7 @@ export interface Plan {
 }
 
 /** `shareBeyond` of dataset/shape.ts. It takes a pass, so it is called only when it may decide. */
-export type ShareBeyond = (columns: number) => Promise<number>
+type ShareBeyond = (columns: number) => Promise<number>
 
 /** Up to this stiffness, a dual solver is always tried. */
 const MILD_STIFFNESS = 30
@@ -57,7 +57,7 @@ function factsOf(problem: OpenProblem, data: DataShape, shareBeyond: ShareBeyond
     stiffness: meanCost * (curvature / (smooth ? 1 : (data.targets?.unit ?? 1))) * data.meanSquaredNorm,
     /** The work that Newton's method is expected to take. */
     newtonPasses,
-    isTiny: passCost(shape) < NEGLIGIBLE_NS / 10,
+    isSmall: isSmall(shape),
     isQuick: newtonPasses * passCost(shape) < 20 * NEGLIGIBLE_NS,
     shareBeyond,
   }
@@ -83,7 +83,7 @@ export const RULES: [reason: string, solver: Candidate, applies: (facts: Facts) 
   ['least squares without a penalty', 'newton', ({settings}) => settings.penalty === 'none'],
   // CoCoA cannot start from weights.
   ['a start from saved weights', 'newton', ({start, hasL1, isNarrow}) => start && (!hasL1 || isNarrow)],
-  ['a one-class SVM on many rows', 'frank-wolfe', ({isTiny, settings}) => !isTiny && settings.tolerance > 0],
+  ['a one-class SVM on many rows', 'frank-wolfe', (facts) => !facts.isSmall && facts.settings.tolerance > 0],
   ['a one-class SVM on few rows, or with no tolerance', 'newton', ({task}) => task === 'one-class'],
   ['a search for C on few columns', 'newton', (facts) => facts.warmStart && facts.isNarrow && facts.smooth && !facts.hasL1],
   // The Hessian is then singular, and an L1 penalty adds nothing to it.

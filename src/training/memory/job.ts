@@ -23,7 +23,7 @@ export class MemoryJob {
   private data!: Dataset
   /** The same with singletons removed, if the present solve has them so. */
   private solving!: Dataset
-  private mayRemove = false
+  private mayRemoveSingletons = false
   private divisors?: Float64Array
   private dataShape!: DataShape
   private problem!: Problem
@@ -113,10 +113,10 @@ export class MemoryJob {
     return shareBeyond(await withSingletons(this.data, 'kept'), columns)
   }
 
-  /** It removes them now, so that every solver sees one order of entries, whichever solves a resumed run skips. */
+  /** Lets CoCoA remove singletons. They are removed now, so that every solver sees one order of entries, whichever solves a resumed run skips. */
   async allowRemovingSingletons(): Promise<void> {
-    this.mayRemove = hasManySingletons(this.data)
-    await withSingletons(this.data, this.mayRemove ? 'removed' : 'kept')
+    this.mayRemoveSingletons = hasManySingletons(this.data)
+    await withSingletons(this.data, this.mayRemoveSingletons ? 'removed' : 'kept')
   }
 
   async begin(problem: Problem): Promise<void> {
@@ -125,7 +125,7 @@ export class MemoryJob {
     scratch.release()
     const data = (this.solving = await withSingletons(
       this.data,
-      this.mayRemove && removesSingletons(settings) ? 'removed' : 'kept',
+      this.mayRemoveSingletons && removesSingletons(settings) ? 'removed' : 'kept',
     ))
     const {units, ...solverStart} = await setObjective(data, problem, this.dataShape, start && this.byColumn(start))
     this.units = units

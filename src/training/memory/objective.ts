@@ -48,7 +48,7 @@ async function oneClassStart(
   data: Dataset,
   nu: number,
 ): Promise<{unit: number; weights: Float64Array; slope: number; leastSize: number}> {
-  const weights = await sumOverBlocks(data, data.dimension, (block, sum, scratch) => {
+  const weights = await sumOverBlocks(data, data.dimension, (block, sum, _, scratch) => {
     const alphas = scratch.vector(block, block.rows)
     block.kernel.raiseDuals(alphas, nu)
     block.kernel.addDuals(alphas, sum)

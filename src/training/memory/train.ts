@@ -78,7 +78,9 @@ async function fingerprintOf(pool: WorkerPool<MemoryJob>, others: (Float64Array 
   return hash.digest('hex')
 }
 
-const hasOneVectorPerSolve = ({scheme}: ModelInfo) => ['binary', 'ovr', 'regression'].includes(scheme)
+/** Singletons can be removed only from a problem that CoCoA solves for one weight vector. */
+const suitsRemovingSingletons = (settings: MemorySettings, {scheme}: ModelInfo) =>
+  removesSingletons(settings) && penaltyTerms(settings).l1 === 0 && ['binary', 'ovr', 'regression'].includes(scheme)
 
 /** Gets the rows to the workers, with their weights and scale. */
 async function prepare(given: Run, pool: WorkerPool<MemoryJob>, input: Input, settings: MemorySettings) {
@@ -123,8 +125,7 @@ async function prepare(given: Run, pool: WorkerPool<MemoryJob>, input: Input, se
   await checkpoint.bind(() => fingerprintOf(pool, [rowWeights, start]))
   if (settings.scale) await pool.all('rescale', settings.scale, labels.length, totalWeight)
   const [shape] = await pool.all('shape', labels.length)
-  const mayRemove = removesSingletons(settings) && penaltyTerms(settings).l1 === 0 && hasOneVectorPerSolve(info)
-  if (mayRemove && (version1?.removesSingletons ?? true)) await pool.all('allowRemovingSingletons')
+  if (suitsRemovingSingletons(settings, info) && (version1?.removesSingletons ?? true)) await pool.all('allowRemovingSingletons')
   const loaded: Loaded = {
     run,
     pool,

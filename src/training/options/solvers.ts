@@ -64,7 +64,7 @@ interface Needs {
   form?: Form
 }
 
-export interface SolverDefinition<Name extends SolverChoice> {
+interface SolverDefinition<Name extends SolverChoice> {
   /** Those of the options that not every solver takes. */
   options: readonly (keyof SolverOptions)[]
   needs: Needs
