@@ -1,5 +1,6 @@
 // The modelling choices of `--auto`, and the flags that repeat them.
 import {RowReader} from '../features/row-reader.js'
+import {weightedRows} from '../features/row-selection.js'
 import type {Input} from '../format/data/input.js'
 import type {Layout, Piece} from '../format/data/types.js'
 import {type Column, isHashed} from '../model/pipeline.js'
@@ -36,11 +37,12 @@ export function withAutoChoices<Given extends Options>(given: Given): Given {
 }
 
 /** Whether the first piece has a value outside [−1, 1], as raw counts do. A pipe cannot be read ahead, so it is always scaled. */
-async function needsScaling(input: Input): Promise<boolean> {
+async function needsScaling(input: Input, rowWeights?: Float64Array): Promise<boolean> {
   if (!input.rereadable) return true
   const reader = await RowReader.create(input.layout)
   for await (const piece of input.pieces() as AsyncIterable<Piece>) {
-    const values = reader.read(piece)?.values
+    const batch = reader.read(piece)
+    const values = batch && weightedRows(batch, (rowWeights?.length ?? 0) >= batch.rows ? rowWeights : undefined).values
     return values?.some((value) => Math.abs(value) > 1) ?? false
   }
   return false
@@ -61,6 +63,7 @@ function firstC({table}: Layout): number {
 export async function choicesFor(
   input: Input,
   {stated, options, settings}: {stated: Options; options: Options; settings: Settings},
+  rowWeights?: Float64Array,
 ): Promise<Options> {
   const {table, prepared, pipeline} = input.layout
   const choices: Options = {}
@@ -79,7 +82,7 @@ export async function choicesFor(
   // Text and sparse rows do best at a large C, where the penalty on the bias hardly counts, and a free one takes longer.
   const isDense = prepared?.centred && table && !table.schema.columns.some(isLikeText)
   if (isDense && takesFreeBias()) choices.freeBias = true
-  if (!table && options.scale === undefined && options.resume === undefined && (await needsScaling(input)))
+  if (!table && options.scale === undefined && options.resume === undefined && (await needsScaling(input, rowWeights)))
     choices.scale = 'maxabs'
   return choices
 }

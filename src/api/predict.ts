@@ -83,7 +83,7 @@ export async function predict(options: PredictOptions): Promise<PredictResult> {
       // The threshold still counts in the accuracy, wherever that is reported.
       const reportsAccuracy = summary.correct !== null && (out === undefined || !isStandardOutput(out))
       if ((prediction === 'scores' || prediction === 'probabilities') && !reportsAccuracy)
-        warnIdle(options, ['threshold'], `on --${prediction}, since it only decides labels`)
+        warnIdle(options, ['threshold', 'probabilityThreshold'], `on --${prediction}, since it only decides labels`)
       return {rows: tally.rows, ...(valueOf ? {predictions} : {out}), ...summary}
     }),
   )

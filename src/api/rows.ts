@@ -161,5 +161,16 @@ export async function openRows(data: Rows, options: ReadOptions): Promise<Input>
   return {...input, layout: await describeAgain({}), describeAgain, pieces: rereadable ? pieces : () => all}
 }
 
+/**
+ * A path as it is, and rows in a list, so that they can be read again.
+ * @internal
+ */
+export async function listed<Own extends Row>(data: string | Rows<Own>): Promise<string | Own[]> {
+  if (typeof data === 'string' || Array.isArray(data)) return data as string | Own[]
+  const rows: Own[] = []
+  for await (const row of data) rows.push(row)
+  return rows
+}
+
 /** The inputs that are paths, as opposed to rows or models in memory. */
 export const pathsAmong = (...inputs: unknown[]) => inputs.filter((input) => typeof input === 'string')

@@ -91,7 +91,7 @@ export async function train(given: TrainOptions): Promise<TrainResult> {
 
   // This function changes nothing outside itself, so it can start again on an input that is described anew.
   return withData(options.data, readOptionsOf(request), options, async (input) => {
-    const plan = await planRun(request, input)
+    const plan = await planRun(request, input, rowWeights)
     destination.checkPlan(plan, input.files)
 
     const history: TrainingReport['history'] = []

@@ -17,6 +17,12 @@ const FORMAT_OPTIONS: {options: (keyof ReadOptions)[]; needs: string; applies: (
   {options: ['sheet'], needs: 'a workbook', applies: ({table}) => table?.sheet !== undefined},
   {options: ['ignore', 'numeric', 'categorical', 'text', 'date', 'tags', 'weightColumn'], needs: 'a table', applies: hasColumns},
   {options: ['ngrams', 'prepare', 'decimal', 'dateOrder', 'noDefaultMissing'], needs: 'a table', applies: hasColumns},
+  {options: ['timeColumn'], needs: 'a table, as --in-order does not', applies: hasColumns},
+  {
+    options: ['groupColumn'],
+    needs: 'a table, or qid for LibSVM rows',
+    applies: ({table, format, groupColumn}) => table !== undefined || (format.startsWith('libsvm') && groupColumn === 'qid'),
+  },
   // Vowpal Wabbit's rows have no columns, but a tag.
   {options: ['keep'], needs: 'a table', applies: ({table}) => table !== undefined},
 ]
@@ -42,6 +48,16 @@ async function workOn<Result>(opened: Input, observer: Observer, work: (input: I
   const run = (input: Input) => (tell(input.layout, observer, told), work(input))
   if (!opened.layout.table) return run(opened)
   return (await import('../format/data/tables/all-rows.js')).withSettled(opened, observer, run)
+}
+
+/** Runs `work` on an input that is open already, as other options describe it. */
+export async function withDescribedAgain<Result>(
+  input: Input,
+  options: ReadOptions,
+  observer: Observer,
+  work: (input: Input) => Promise<Result>,
+): Promise<Result> {
+  return workOn({...input, layout: await input.describeAgain(options)}, observer, work)
 }
 
 /** Opens a path or rows while `work` runs. In training, `work` may be called twice. */

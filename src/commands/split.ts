@@ -4,7 +4,7 @@ import {argumentsOf, flagsOf, positional} from '../cli/flags.js'
 import {table} from '../cli/text.js'
 
 export default class Split extends BaseCommand {
-  static override summary = 'Split rows at random into parts, unchanged and in order.'
+  static override summary = 'Split rows into parts, unchanged and in order: at random, by group or by time.'
 
   static override examples = [
     {description: 'Hold out a fifth of the rows', command: 'halfspace split all.libsvm train.libsvm test.libsvm'},
@@ -12,6 +12,7 @@ export default class Split extends BaseCommand {
       description: 'Make three parts with the same mix of classes',
       command: 'halfspace split all.csv a.csv b.csv c.csv --weights 8,1,1 --stratify',
     },
+    {description: 'Hold out whole patients', command: 'halfspace split visits.csv train.csv test.csv --group-column patient'},
   ]
 
   static override usage = 'split DATA OUT1 OUT2 [OUT3…] [FLAGS]'

@@ -16,6 +16,8 @@ const METRIC_NAMES = {
   auc: 'AUC',
   f1: 'F1',
   logLoss: 'Log Loss',
+  averagePrecision: 'Average Precision',
+  balancedAccuracy: 'Balanced Accuracy',
   mse: 'Mean squared error',
   rmse: 'Root mean squared error',
   mae: 'Mean absolute error',

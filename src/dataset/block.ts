@@ -48,7 +48,7 @@ export class Block extends Heap {
   /** Per row, if they were given. */
   targets?: Float64Array
   rowWeights?: Float64Array
-  folds?: Uint32Array
+  folds?: Int32Array
   /** While singletons are removed: per row, the factor that gives their weights. */
   betas?: Vector
   /** Per row, its sample weight in the present problem, without the weight of its class; absent if all are 1. */
@@ -166,22 +166,25 @@ export class Block extends Heap {
     return places
   }
 
-  /** The greatest ‖x‖². */
+  /** The greatest ‖x‖² among the rows of weight above 0. */
   greatestNorm(): number {
     const table = this.tableDoubles()
     let greatest = 0
-    for (let row = 0; row < this.rows; row++) greatest = Math.max(greatest, table[DOUBLES_PER_ROW * row + NORM])
+    for (let row = 0; row < this.rows; row++)
+      if (this.rowWeights?.[row] !== 0) greatest = Math.max(greatest, table[DOUBLES_PER_ROW * row + NORM])
     return greatest
   }
 
-  /** Sets the problem to solve: per class, its sign times the weight of its rows' loss. The rows of `fold` are left out. */
-  setCosts(costs: number[], fold?: number): void {
+  /** Sets the problem to solve: per class, its sign times the weight of its rows' loss. It leaves out a range of folds. */
+  setCosts(costs: number[], leftOut?: [first: number, last: number]): void {
     const {classes, rowWeights, folds} = this
     const table = this.tableDoubles()
     this.sampleWeights =
-      fold === undefined
+      leftOut === undefined
         ? rowWeights
-        : (rowWeights ?? new Float64Array(this.rows).fill(1)).map((weight, row) => (folds![row] === fold ? 0 : weight))
+        : (rowWeights ?? new Float64Array(this.rows).fill(1)).map((weight, row) =>
+            folds![row] >= leftOut[0] && folds![row] <= leftOut[1] ? 0 : weight,
+          )
     const {sampleWeights} = this
     for (let row = 0; row < this.rows; row++)
       table[DOUBLES_PER_ROW * row + COST] = costs[classes[row]] * (sampleWeights ? sampleWeights[row] : 1)

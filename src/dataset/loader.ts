@@ -1,6 +1,7 @@
 // A worker's part in loading: it parses the pieces that it is given into its own blocks.
 import {freemem} from 'node:os'
 import {RowReader} from '../features/row-reader.js'
+import {selectRows} from '../features/row-selection.js'
 import type {Source} from '../format/data/sources.js'
 import type {Tally} from '../format/data/tally.js'
 import type {Layout, Piece, RowBatch} from '../format/data/types.js'
@@ -44,23 +45,7 @@ const PIECES_PER_CHECK = 32
 
 function everyNthRow(batch: RowBatch, first: number, stride: number): RowBatch {
   const rows = Array.from({length: Math.max(0, Math.ceil((batch.rows - first) / stride))}, (_, k) => first + k * stride)
-  const startOf = (row: number) => (row > 0 ? batch.ends[row - 1] : 0)
-  let entries = 0
-  const ends = Uint32Array.from(rows, (row) => (entries += batch.ends[row] - startOf(row)))
-  const pick = <Entries extends Uint32Array | Int32Array | Float64Array>(from: Entries, to: Entries) => {
-    rows.forEach((row, k) => to.set(from.subarray(startOf(row), batch.ends[row]), k > 0 ? ends[k - 1] : 0))
-    return to
-  }
-  return {
-    rows: rows.length,
-    labels: Int32Array.from(rows, (row) => batch.labels[row]),
-    targets: batch.targets && Float64Array.from(rows, (row) => batch.targets![row]),
-    weights: batch.weights && Float64Array.from(rows, (row) => batch.weights![row]),
-    ends,
-    idLow: pick(batch.idLow, new Uint32Array(entries)),
-    idHigh: batch.idHigh && pick(batch.idHigh, new Int32Array(entries)),
-    values: batch.values && pick(batch.values, new Float64Array(entries)),
-  }
+  return selectRows({...batch, texts: undefined}, rows)
 }
 
 export class Loader {
@@ -68,6 +53,8 @@ export class Loader {
   private readonly chains = new Map<number, Block[]>()
   /** The rows of each piece read here, by its index. */
   readonly pieceRows = new Map<number, number>()
+  /** Their keys, if they have any. */
+  readonly pieceKeys = new Map<number, Float64Array>()
   private sharedRows = 0
   /** The pieces since memory was last checked. The first call checks it. */
   private unchecked = PIECES_PER_CHECK
@@ -94,6 +81,7 @@ export class Loader {
       const batch = this.reader.readUnmapped(piece)
       if (!batch) return false
       this.pieceRows.set(piece.index, batch.rows)
+      if (batch.keys) this.pieceKeys.set(piece.index, batch.keys.slice())
       if (block !== undefined) {
         this.append(block, batch, {piece: piece.index, first: 0, stride: 1})
         continue

@@ -1,16 +1,5 @@
 import {halvesOf} from '../util/arrays.js'
 
-/** An array with room for `length` items: this one, or a longer copy. */
-export function withRoom<Items extends Uint8Array | Uint32Array | Int32Array | Float64Array>(
-  items: Items,
-  length: number,
-): Items {
-  if (length <= items.length) return items
-  const longer = new (items.constructor as new (length: number) => Items)(Math.max(length, 2 * items.length))
-  longer.set(items)
-  return longer
-}
-
 /** The words of a place: the id's halves, its count, and the order in which it came. */
 const [LOW, HIGH, COUNT, ORDER, WORDS] = [0, 1, 2, 3, 4]
 const MOST_LOAD = 0.6

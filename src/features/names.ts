@@ -2,8 +2,8 @@
 // the limit bounds the memory for a column of millions of values. The first values of the input are among the first that
 // their own worker sees, so the result is the same for any number of workers.
 import {FeatureIds, type NamesStep, type Schema} from '../model/pipeline.js'
-import {halvesOf} from '../util/arrays.js'
-import {IdTable, PREFETCHED, withRoom} from './id-table.js'
+import {halvesOf, withRoom} from '../util/arrays.js'
+import {IdTable, PREFETCHED} from './id-table.js'
 import type {StepDefinition} from './step.js'
 
 const MOST_NAMES = {ofCategories: 2 ** 20, ofText: 2 ** 21, ofNamespace: 2 ** 19, leastPerColumn: 1000}

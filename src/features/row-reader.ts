@@ -15,6 +15,7 @@ function rowsBetween(batch: RowBatch, first: number, last: number): RowBatch {
     labels: batch.labels.subarray(first, last),
     targets: batch.targets?.subarray(first, last),
     weights: batch.weights?.subarray(first, last),
+    keys: batch.keys?.subarray(first, last),
     kept: batch.kept?.slice(first, last),
     ends: batch.ends.subarray(first, last).map((at) => at - start),
     idLow: batch.idLow.subarray(start, end),

@@ -2,15 +2,16 @@
 // The moments of runs of rows are combined by the formula of Chan, Golub and LeVeque, which a large mean does not upset.
 import type {RowBatch} from '../format/data/types.js'
 import {FeatureIds, numberName, type StandardiseStep} from '../model/pipeline.js'
+import {sum, withRoom} from '../util/arrays.js'
 import {quote} from '../util/quote.js'
 import {addExtremes, differOnlyByRounding, type Extremes, ExtremesGatherer, findOutliers, noExtremes} from './extremes.js'
-import {withRoom} from './id-table.js'
 import type {StepDefinition, Transform} from './step.js'
 
-/** Per number, over the rows that have it: their count, their mean, and the sum of their squared distances from that. */
+/** Per number, over the rows that have it: their count and weight, their mean, and the sum of their squared distances from that. */
 interface Moments {
   rows: number
   counts: Float64Array
+  weights: Float64Array
   means: Float64Array
   squares: Float64Array
 }
@@ -18,52 +19,65 @@ interface Moments {
 const noMoments = (width: number): Moments => ({
   rows: 0,
   counts: new Float64Array(width),
+  weights: new Float64Array(width),
   means: new Float64Array(width),
   squares: new Float64Array(width),
 })
 
 function addMoments(total: Moments, part: Moments): void {
   total.rows += part.rows
-  part.counts.forEach((count, j) => {
-    if (count === 0) return
+  part.weights.forEach((weight, j) => {
+    if (weight === 0) return
     const shift = part.means[j] - total.means[j]
-    const share = count / (total.counts[j] + count)
-    total.squares[j] += part.squares[j] + shift * shift * total.counts[j] * share
+    const share = weight / (total.weights[j] + weight)
+    total.squares[j] += part.squares[j] + shift * shift * total.weights[j] * share
     total.means[j] += shift * share
-    total.counts[j] += count
+    total.weights[j] += weight
+    total.counts[j] += part.counts[j]
   })
 }
 
 type Numbers = Omit<RowBatch, 'labels'>
 
-/** Sums each number. `counts` and `zeros` start at the number of rows, and lose one for each missing value and each entry. */
+/** Per number, the rows without an entry for it: their count, and their weight. */
+interface Zeros {
+  counts: Uint32Array
+  weights: Float64Array
+}
+
+/** Sums each number. The counts and the zeros start at all rows, and lose one for each missing value and each entry. */
 function addValues(
-  {rows, ends, idLow, idHigh, values}: Numbers,
-  {counts, means: sums}: Moments,
-  zeros: Uint32Array,
+  {rows, ends, idLow, idHigh, values, weights: ofRows}: Numbers,
+  {counts, weights, means: sums}: Moments,
+  {counts: zeroCounts, weights: zeroWeights}: Zeros,
   extremes: ExtremesGatherer,
   piece: number,
 ): void {
   const {below, above} = extremes
   // The numbers come first in a row, since their ids are the smallest.
   for (let row = 0, start = 0; row < rows; start = ends[row++]) {
+    const weight = ofRows ? ofRows[row] : 1
     for (let k = start, end = ends[row]; k < end && (idHigh === null || idHigh[k] === 0); k++) {
       const j = idLow[k] - 1
       const value = values === null ? 1 : values[k]
-      zeros[j]--
-      if (Number.isNaN(value)) counts[j]--
-      else sums[j] += value
+      zeroCounts[j]--
+      if (ofRows) zeroWeights[j] -= weight
+      if (Number.isNaN(value)) {
+        counts[j]--
+        weights[j] -= weight
+      } else sums[j] += weight * value
       if (value <= below[j] || value >= above[j]) extremes.add(j, value, piece)
     }
   }
 }
 
-function addSquares({rows, ends, idLow, idHigh, values}: Numbers, {means, squares}: Moments): void {
+function addSquares({rows, ends, idLow, idHigh, values, weights}: Numbers, {means, squares}: Moments): void {
   for (let row = 0, start = 0; row < rows; start = ends[row++]) {
+    const weight = weights ? weights[row] : 1
     for (let k = start, end = ends[row]; k < end && (idHigh === null || idHigh[k] === 0); k++) {
       const j = idLow[k] - 1
       const distance = (values === null ? 1 : values[k]) - means[j]
-      if (!Number.isNaN(distance)) squares[j] += distance * distance
+      if (!Number.isNaN(distance)) squares[j] += weight * distance * distance
     }
   }
 }
@@ -71,15 +85,20 @@ function addSquares({rows, ends, idLow, idHigh, values}: Numbers, {means, square
 /** An entry that a row lacks is 0, and one that is NaN is missing. The extremes are gathered on the way, which saves a pass. */
 function momentsOf(batch: Numbers, width: number, extremes: ExtremesGatherer, piece: number): Moments {
   const moments = noMoments(width)
-  const {counts, means, squares} = moments
-  const zeros = new Uint32Array(width).fill(batch.rows)
-  counts.fill(batch.rows)
-  moments.rows = batch.rows
+  const {counts, weights, means, squares} = moments
+  counts.fill((moments.rows = batch.rows))
+  weights.fill(batch.weights ? sum(batch.weights) : batch.rows)
+  const zeros = {counts: new Uint32Array(width).fill(batch.rows), weights: weights.slice()}
   addValues(batch, moments, zeros, extremes, piece)
-  extremes.endPiece(zeros, piece)
-  for (let j = 0; j < width; j++) means[j] /= counts[j] || 1
+  extremes.endPiece(zeros.counts, piece)
+  for (let j = 0; j < width; j++) {
+    // What rounding leaves of the weight of no rows must not count.
+    if (counts[j] === 0) weights[j] = 0
+    if (zeros.counts[j] === 0 || !batch.weights) zeros.weights[j] = zeros.counts[j]
+    means[j] /= weights[j] || 1
+  }
   addSquares(batch, moments)
-  for (let j = 0; j < width; j++) squares[j] += zeros[j] * means[j] ** 2
+  for (let j = 0; j < width; j++) squares[j] += Math.max(0, zeros.weights[j]) * means[j] ** 2
   return moments
 }
 
@@ -162,9 +181,9 @@ export const standardise: StepDefinition<StandardiseStep, {centred: boolean}, Pa
     const ids = new FeatureIds(schema)
     const moments = noMoments(ids.numbers)
     const extremes = noExtremes(ids.numbers)
-    const {counts, means, squares} = moments
+    const {counts, weights, means, squares} = moments
     // A column without any spread is left at its size, and what rounding leaves of its spread counts as none.
-    const scaleOf = (sum: number, j: number) => {
+    const scaleOf = (square: number, j: number) => {
       if (j < extremes.length && differOnlyByRounding(extremes[j])) {
         const ends = `${extremes[j].lows[0].value} to ${extremes[j].highs[0].value}`
         observer.onNote?.(
@@ -172,7 +191,7 @@ export const standardise: StepDefinition<StandardiseStep, {centred: boolean}, Pa
         )
         return Math.max(1, Math.abs(means[j]))
       }
-      const deviation = Math.sqrt(sum / (counts[j] || 1))
+      const deviation = Math.sqrt(square / (weights[j] || 1))
       return deviation > 1e-12 * Math.abs(means[j]) ? deviation : Math.abs(means[j]) || 1
     }
     return {

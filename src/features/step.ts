@@ -7,7 +7,10 @@ import type {Observer} from '../util/observer.js'
 /** Changes the features of a batch. The result holds until the next call, and may reuse the arrays of its argument. */
 export type Transform = (batch: RowBatch) => RowBatch
 
-/** Runs in a worker, and sees runs of pieces in ascending order. It never sees a label, so none can leak into a held-out fold. */
+/**
+ * Runs in a worker, and sees runs of pieces in ascending order. It never sees a label, so none can leak into a held-out fold.
+ * Nor does it see a row of weight 0.
+ */
 export interface Gatherer<Part> {
   add(batch: Omit<RowBatch, 'labels'>, piece: number): void
   /** What was gathered since the last call. The runs do not depend on the number of workers. */

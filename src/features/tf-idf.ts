@@ -17,6 +17,8 @@ function stepOf(table: IdTable, rows: number): TfIdfStep {
   return {step: 'tf-idf', rows, ids, frequencies: counts}
 }
 
+/** A model stores frequencies as whole numbers of 32 bits, so a row's weight is rounded up, and counts up to this. */
+const MOST_COPIES = 2 ** 20
 /** Frequencies below this have their idf in a table. */
 const TABULATED = 4096
 
@@ -26,11 +28,14 @@ export const tfIdf: StepDefinition<TfIdfStep, unknown, TfIdfStep> = {
     const table = new IdTable()
     let rowsSeen = 0
     return {
-      add({rows, idLow, idHigh}) {
-        rowsSeen += rows
-        for (let k = 0; k < idLow.length; k++) {
-          if (k % PREFETCHED === 0) table.prefetch(idLow, k)
-          if (isText[features.slotOf(idHigh![k])]) table.add(idLow[k], idHigh![k], 1)
+      add({rows, ends, idLow, idHigh, weights}) {
+        for (let row = 0, k = 0; row < rows; row++) {
+          const copies = weights ? Math.min(MOST_COPIES, Math.ceil(weights[row])) : 1
+          rowsSeen += copies
+          for (const end = ends[row]; k < end; k++) {
+            if (k % PREFETCHED === 0) table.prefetch(idLow, k)
+            if (isText[features.slotOf(idHigh![k])]) table.add(idLow[k], idHigh![k], copies)
+          }
         }
       },
       take() {

@@ -1,12 +1,12 @@
 // Gathers scored rows, and works out the metrics once the data's labels can be matched with the model's.
-import {sum} from '../util/arrays.js'
+import {sum, withRoom} from '../util/arrays.js'
 import {DataError} from '../util/errors.js'
 import {MAX_CLASSES} from '../format/data/tally.js'
 import {compareLabels, labelValue} from '../model/labels.js'
 import type {Classifier} from '../model/classifier.js'
 import {isBinary} from '../model/model.js'
 import {type Areas, areas, ratio} from './areas.js'
-import type {Ranking} from './ranking.js'
+import {type Ranking, rankingOf} from './ranking.js'
 
 export interface ClassMetrics extends Areas {
   precision: number | null
@@ -17,127 +17,141 @@ export interface ClassMetrics extends Areas {
 /** With three or more classes, the metrics of a class are means over the classes that have them. */
 export interface Metrics extends ClassMetrics {
   rows: number
+  /** Present if the rows have weights. Every other figure then counts a row by its weight. */
+  totalWeight?: number
   accuracy: number
   errorRate: number
+  /** The mean recall of the classes that have rows. */
+  balancedAccuracy: number
   logLoss: number | null
   /** counts[truth][predicted] */
   confusion: {labels: (string | number)[]; counts: number[][]}
   perClass?: (ClassMetrics & {label: string | number; rows: number})[]
 }
 
-/** The scores of the rows that have one label, row by row. */
-class Group {
-  private store = new Float64Array(0)
-  private length = 0
+/** The sums of a confusion matrix, by class. The model's classes come first, and then those that only the data has. */
+export interface ClassTotals {
+  names: string[]
+  /** For each label of the data, its class. */
+  ofLabel: number[]
+  counts: number[][]
+  rows: number[]
+  predicted: number[]
+}
 
-  get scores(): Float64Array {
-    return this.store.subarray(0, this.length)
-  }
-
-  add(scores: Float64Array): void {
-    if (this.length === this.store.length) {
-      const larger = new Float64Array(2 * this.length + scores.length)
-      larger.set(this.store)
-      this.store = larger
-    }
-    for (const score of scores) this.store[this.length++] = score
-  }
+/** The mean of those that are defined. */
+export function meanOfDefined(values: (number | null)[]): number | null {
+  const defined = values.filter((value) => value !== null)
+  return ratio(sum(defined), defined.length)
 }
 
 export class Evaluation {
-  private readonly groups: Group[] = []
-  /** Per group, its rows' ranking scores, once they have been asked for. */
-  private ranked?: Float64Array[]
+  /** The rows that count. One of weight 0 is not kept. */
+  length = 0
+  /** How many of those have each label. */
+  readonly rowsOfLabel: number[] = []
+  private rows = 0
+  private scores = new Float64Array(0)
+  private labels = new Uint16Array(0)
+  private weights?: Float64Array
+  /** The rows' ranking scores, once they have been asked for. */
+  private ranked?: Float64Array
 
-  constructor(private readonly classifier: Classifier) {}
+  constructor(readonly classifier: Classifier) {}
 
-  /** `label` numbers the labels of the data. */
-  add(scores: Float64Array, label: number): void {
+  /** `label` numbers the labels of the data. Either all rows have a weight, or none. */
+  add(scores: ArrayLike<number>, label: number, weight?: number): void {
     if (label >= MAX_CLASSES) throw new DataError('the data has more labels than the limit of 10,000 classes')
+    this.rows++
+    if (weight === 0) return
+    const row = this.length++
+    if (row === this.labels.length) {
+      this.labels = withRoom(this.labels, row + 1)
+      this.scores = withRoom(this.scores, this.labels.length * scores.length)
+      if (weight !== undefined) this.weights = withRoom(this.weights ?? new Float64Array(0), row + 1)
+    }
     this.ranked = undefined
-    ;(this.groups[label] ??= new Group()).add(scores)
+    this.labels[row] = label
+    this.rowsOfLabel[label] = (this.rowsOfLabel[label] ?? 0) + 1
+    if (weight !== undefined) this.weights![row] = weight
+    for (let k = 0; k < scores.length; k++) this.scores[row * scores.length + k] = scores[k]
   }
 
   /** `matches` gives each of the data's `labels` its index in the model, or -1. */
-  metrics(labels: string[], matches: number[]): Metrics {
-    const {info, hasProbabilities} = this.classifier
-    const all = [...info.labels, ...labels.filter((_, i) => matches[i] < 0)]
-    const counts = all.map(() => all.map(() => 0))
-    let logLoss = 0
-    this.groups.forEach((group, i) => {
-      const row = counts[matches[i] < 0 ? all.indexOf(labels[i]) : matches[i]]
-      this.classifier.eachRow(group.scores, (scores) => {
-        row[this.classifier.decide(scores)]++
-        if (hasProbabilities) logLoss += matches[i] < 0 ? Infinity : this.classifier.logLoss(scores, matches[i])
-      })
-    })
+  totals(labels: string[], matches: number[]): ClassTotals {
+    const {classifier} = this
+    const names = [...classifier.info.labels]
+    const ofLabel = labels.map((label, i) => (matches[i] < 0 && this.rowsOfLabel[i] ? names.push(label) - 1 : matches[i]))
+    const counts = names.map(() => names.map(() => 0))
+    this.eachRow(ofLabel, (scores, truth, weight) => (counts[truth][classifier.decide(scores)] += weight))
+    return {names, ofLabel, counts, rows: counts.map(sum), predicted: names.map((_, k) => sum(counts.map((row) => row[k])))}
+  }
 
-    const rows = sum(counts.map(sum))
+  metrics(labels: string[], matches: number[], {names, counts, rows, predicted} = this.totals(labels, matches)): Metrics {
+    const {classifier} = this
+    const total = sum(rows)
     const right = sum(counts.map((row, k) => row[k]))
-    const classes = this.classifier.columns.map((k) => this.ofClass(isBinary(info) ? 1 : k, k, counts, matches))
-    const mean = (name: keyof ClassMetrics) => {
-      const values = classes.flatMap((metrics) => metrics[name] ?? [])
-      return ratio(sum(values), values.length)
-    }
-    const sorted = all.map((_, k) => k).sort((a, b) => compareLabels(all[a], all[b]))
+    const classes = this.judged.map(({label, vector}) => ({
+      label: labelValue(names[label]),
+      rows: rows[label],
+      ...areas(this.ranking(label, vector, matches)),
+      precision: ratio(counts[label][label], predicted[label]),
+      recall: ratio(counts[label][label], rows[label]),
+      f1: ratio(2 * counts[label][label], rows[label] + predicted[label]),
+    }))
+    const mean = (name: keyof ClassMetrics) => meanOfDefined(classes.map((metrics) => metrics[name]))
+    let logLoss = classifier.hasProbabilities && names.length === classifier.info.labels.length ? 0 : Infinity
+    if (logLoss === 0) this.eachRow(matches, (scores, truth, weight) => (logLoss += weight * classifier.logLoss(scores, truth)))
+    const sorted = names.map((_, k) => k).sort((a, b) => compareLabels(names[a], names[b]))
     return {
-      rows,
-      accuracy: right / rows,
-      errorRate: (rows - right) / rows,
+      rows: this.rows,
+      ...(this.weights && {totalWeight: total}),
+      accuracy: right / total,
+      errorRate: (total - right) / total,
+      balancedAccuracy: meanOfDefined(rows.map((own, k) => ratio(counts[k][k], own)))!,
       auc: mean('auc'),
       auPR: mean('auPR'),
+      averagePrecision: mean('averagePrecision'),
       precision: mean('precision'),
       recall: mean('recall'),
       f1: mean('f1'),
-      logLoss: hasProbabilities && Number.isFinite(logLoss) ? logLoss / rows : null,
+      logLoss: Number.isFinite(logLoss) ? logLoss / total : null,
       confusion: {
-        labels: sorted.map((k) => labelValue(all[k])),
+        labels: sorted.map((k) => labelValue(names[k])),
         counts: sorted.map((truth) => sorted.map((k) => counts[truth][k])),
       },
-      perClass: isBinary(info) ? undefined : classes,
+      perClass: isBinary(classifier.info) ? undefined : classes,
     }
   }
 
-  /** Calls `visit` with each row's scores, which hold until it returns, and the index of its label in the model, or -1. */
-  eachRow(matches: number[], visit: (scores: Float64Array, truth: number) => void): void {
-    this.groups.forEach((group, i) => this.classifier.eachRow(group.scores, (scores) => visit(scores, matches[i])))
+  /** The classes that have metrics of their own, each with the weight vector that ranks its rows. */
+  get judged(): {label: number; vector: number}[] {
+    const {columns, info} = this.classifier
+    return columns.map((vector) => ({label: isBinary(info) ? 1 : vector, vector}))
   }
 
-  /** The ranking scores that one weight vector gives to the rows of one label, and to all others. */
-  ranking(label: number, vector: number, matches: number[]): Ranking {
-    const side = (positive: boolean) => this.column(vector, (group) => (matches[group] === label) === positive).sort()
-    return {positives: side(true), negatives: side(false)}
+  /** Calls `visit` with each row's scores, which hold until it returns, and with the item of `matches` for its label. */
+  eachRow(matches: number[], visit: (scores: Float64Array, truth: number, weight: number, row: number) => void): void {
+    const {classifier, labels, weights} = this
+    classifier.eachRow(this.scores.subarray(0, this.length * classifier.vectors), (scores, row) =>
+      visit(scores, matches[labels[row]], weights ? weights[row] : 1, row),
+    )
   }
 
-  /** One class against all other rows, ranked by one weight vector. */
-  private ofClass(label: number, vector: number, counts: number[][], matches: number[]) {
-    const right = counts[label][label]
-    const rows = sum(counts[label])
-    const predicted = sum(counts.map((row) => row[label]))
-    return {
-      label: labelValue(this.classifier.info.labels[label]),
-      rows,
-      ...areas(this.ranking(label, vector, matches)),
-      precision: ratio(right, predicted),
-      recall: ratio(right, rows),
-      f1: ratio(2 * right, rows + predicted),
-    }
-  }
-
-  private rankingScores(all: Float64Array): Float64Array {
-    const {classifier} = this
-    if (!classifier.hasRelativeScores) return all
-    const ranked = new Float64Array(all.length)
-    classifier.eachRow(all, (scores, row) => ranked.set(classifier.rankingScores(scores), row * scores.length))
-    return ranked
-  }
-
-  private column(vector: number, wanted: (group: number) => boolean): Float64Array {
+  /** The rows of one label and all others, ranked by one weight vector. */
+  ranking(label: number, vector: number, matches: number[], {withRows = false} = {}): Ranking {
+    const {labels, length, weights} = this
     const {vectors} = this.classifier
-    const groups = (this.ranked ??= this.groups.map(({scores}) => this.rankingScores(scores))).filter((_, group) => wanted(group))
-    const column = new Float64Array(sum(groups.map(({length}) => length)) / vectors)
-    let row = 0
-    for (const scores of groups) for (let at = vector; at < scores.length; at += vectors) column[row++] = scores[at]
-    return column
+    const ranked = (this.ranked ??= this.rankingScores())
+    const isPositive = (row: number) => matches[labels[row]] === label
+    return rankingOf({length, scoreOf: (row) => ranked[row * vectors + vector], isPositive, weights}, withRows)
+  }
+
+  private rankingScores(): Float64Array {
+    const {classifier} = this
+    if (!classifier.hasRelativeScores) return this.scores
+    const ranked = new Float64Array(this.length * classifier.vectors)
+    this.eachRow([], (scores, _, __, row) => ranked.set(classifier.rankingScores(scores), row * scores.length))
+    return ranked
   }
 }

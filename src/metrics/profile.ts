@@ -3,7 +3,19 @@ import type {Classifier} from '../model/classifier.js'
 import {isBinary} from '../model/model.js'
 import {ratio} from './areas.js'
 import type {Evaluation, Metrics} from './evaluation.js'
-import {countAbove, cutAt, edgesOf, histogram, type Point, prCurve, type Ranking, rocCurve, spanOf} from './ranking.js'
+import {
+  cutAt,
+  edgesOf,
+  histogram,
+  type Point,
+  prCurve,
+  type Ranking,
+  rankingOf,
+  rocCurve,
+  spanOf,
+  totalsOf,
+  weightAbove,
+} from './ranking.js'
 import {Reliability, type ReliabilityBin} from './reliability.js'
 
 const MOST_CLASSES = 8
@@ -47,54 +59,69 @@ export interface ScoredData {
 
 function profileOfClass(label: string, ranking: Ranking): ClassProfile {
   const edges = edgesOf(spanOf(ranking), HISTOGRAM_BINS)
-  const scores = {edges, own: histogram(ranking.positives, edges), others: histogram(ranking.negatives, edges)}
+  const scores = {edges, own: histogram(ranking, 'positives', edges), others: histogram(ranking, 'negatives', edges)}
   return {label, roc: rocCurve(ranking), pr: prCurve(ranking), scores}
 }
 
-function ofTwoClasses({classifier, evaluation, matches, metrics}: ScoredData): Profile {
+/** The curves of a model of two classes. */
+export function curvesOf({evaluation, matches}: ScoredData): Pick<ClassProfile, 'roc' | 'pr'> {
+  const ranking = evaluation.ranking(1, 0, matches)
+  return {roc: rocCurve(ranking), pr: prCurve(ranking)}
+}
+
+function ofTwoClasses({classifier, evaluation, matches}: ScoredData): Profile {
   const ranking = evaluation.ranking(1, 0, matches)
   // A row whose label the model does not know is wrong at any threshold.
-  const known = matches.includes(-1) ? evaluation.ranking(0, 0, matches).positives : ranking.negatives
+  const [known, side] = matches.includes(-1)
+    ? [evaluation.ranking(0, 0, matches), 'positives' as const]
+    : [ranking, 'negatives' as const]
+  const {positives, negatives} = totalsOf(ranking)
   const stepAt = (threshold: number): SweepStep => {
     const {truePositives, falsePositives} = cutAt(ranking, threshold)
     const rates = {
       precision: ratio(truePositives, truePositives + falsePositives),
-      recall: ratio(truePositives, ranking.positives.length),
-      F1: ratio(2 * truePositives, ranking.positives.length + truePositives + falsePositives),
-      accuracy: (truePositives + known.length - countAbove(known, threshold)) / metrics.rows,
+      recall: ratio(truePositives, positives),
+      F1: ratio(2 * truePositives, positives + truePositives + falsePositives),
+      accuracy: (truePositives + weightAbove(known, side) - weightAbove(known, side, threshold)) / (positives + negatives),
     }
     return {threshold, rates}
   }
   const reliability = classifier.hasProbabilities ? new Reliability() : undefined
   if (reliability)
-    evaluation.eachRow(matches, (scores, truth) => reliability.add(Math.exp(-classifier.logLoss(scores, 1)), truth === 1))
+    evaluation.eachRow(matches, (scores, truth, weight) =>
+      reliability.add(Math.exp(-classifier.logLoss(scores, 1)), truth === 1, weight),
+    )
   const {labels, threshold} = classifier.info
   return {
     measure: 'score',
     classes: [profileOfClass(labels[1], ranking)],
     sweep: edgesOf(spanOf(ranking), SWEEP_STEPS).map(stepAt),
-    operating: {threshold, falsePositiveRate: ratio(countAbove(ranking.negatives, threshold), ranking.negatives.length)},
+    operating: {threshold, falsePositiveRate: ratio(cutAt(ranking, threshold).falsePositives, negatives)},
     reliability: reliability?.bins(),
   }
 }
 
 function ofManyClasses({classifier, evaluation, matches, metrics}: ScoredData): Profile {
-  // The winning scores: those of correct predictions from the front, and those of wrong ones from the back.
-  const winning = new Float64Array(metrics.rows)
-  let [right, wrong] = [0, 0]
+  // The rows are ranked by their winning scores, with the correct predictions as the positives.
+  const {length} = evaluation
+  const {totalWeight = length} = metrics
+  const [winning, isRight] = [new Float64Array(length), new Uint8Array(length)]
+  const weights = metrics.totalWeight === undefined ? undefined : new Float64Array(length)
   const rows = classifier.columns.map(() => 0)
   const reliability = classifier.hasProbabilities ? new Reliability() : undefined
-  evaluation.eachRow(matches, (scores, truth) => {
+  evaluation.eachRow(matches, (scores, truth, weight, row) => {
     const predicted = classifier.decide(scores)
-    winning[predicted === truth ? right++ : metrics.rows - ++wrong] = classifier.rankingScores(scores)[predicted]
-    if (truth >= 0) rows[truth]++
-    reliability?.add(Math.exp(-classifier.logLoss(scores, predicted)), predicted === truth)
+    winning[row] = classifier.rankingScores(scores)[predicted]
+    isRight[row] = Number(predicted === truth)
+    if (weights) weights[row] = weight
+    if (truth >= 0) rows[truth] += weight
+    reliability?.add(Math.exp(-classifier.logLoss(scores, predicted)), predicted === truth, weight)
   })
-  const ranking = {positives: winning.subarray(0, right).sort(), negatives: winning.subarray(right).sort()}
+  const ranking = rankingOf({length, scoreOf: (row) => winning[row], isPositive: (row) => isRight[row] === 1, weights})
   const stepAt = (threshold: number): SweepStep => {
     const {truePositives, falsePositives} = cutAt(ranking, threshold)
     const kept = truePositives + falsePositives
-    return {threshold, rates: {'rows kept': kept / metrics.rows, 'their accuracy': ratio(truePositives, kept)}}
+    return {threshold, rates: {'rows kept': kept / totalWeight, 'their accuracy': ratio(truePositives, kept)}}
   }
   const present = classifier.columns.filter((k) => rows[k] > 0)
   const largest = new Set(present.toSorted((a, b) => rows[b] - rows[a]).slice(0, MOST_CLASSES))

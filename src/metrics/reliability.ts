@@ -12,13 +12,13 @@ export interface ReliabilityBin {
 export class Reliability {
   private readonly sums = Array.from({length: BINS}, () => ({rows: 0, predicted: 0, observed: 0}))
 
-  add(probability: number, happened: boolean): void {
+  add(probability: number, happened: boolean, weight: number): void {
     // Infinite scores of several classes leave their probabilities undefined.
     if (Number.isNaN(probability)) return
     const bin = this.sums[Math.min(BINS - 1, Math.floor(BINS * probability))]
-    bin.rows++
-    bin.predicted += probability
-    bin.observed += Number(happened)
+    bin.rows += weight
+    bin.predicted += weight * probability
+    bin.observed += weight * Number(happened)
   }
 
   /** Those that have rows. */

@@ -1,19 +1,18 @@
 // The kinds of target. A loss names its task, and the task says how labels are read, what is predicted and what is measured.
 import {type Loss, LOSS_DEFINITIONS, type TaskName} from './losses.js'
+import {METRICS} from './metrics.js'
 import type {ModelInfo} from './model.js'
 
-export const CLASS_METRICS = ['accuracy', 'auc', 'f1', 'logLoss'] as const
+/** The metrics that cross-validation can go by. */
+export const CLASS_METRICS = ['accuracy', 'auc', 'f1', 'logLoss', 'averagePrecision', 'balancedAccuracy'] as const
 export const TARGET_METRICS = ['mse', 'rmse', 'mae', 'r2'] as const
 export type Metric = (typeof CLASS_METRICS)[number] | (typeof TARGET_METRICS)[number]
 
-/** Whether the lower of two values of a metric is the better. */
-export const isError = (metric: Metric) => ['logLoss', 'mse', 'rmse', 'mae'].includes(metric)
-
 /** The value of a metric as an error, so that the lower is the better. */
-export const asError = (metric: Metric, value: number) => (isError(metric) ? value : 1 - value)
+export const asError = (metric: Metric, value: number) => (METRICS[metric].lowerIsBetter ? value : 1 - value)
 
 /** Whether a metric changes smoothly with the scores. The others count rows or pairs of rows, and move in steps. */
-export const isSmoothMetric = (metric: Metric) => isError(metric) || metric === 'r2'
+export const isSmoothMetric = (metric: Metric) => METRICS[metric].range !== 'rate'
 
 /** How the labels of rows are used: as classes, as the targets of a regression, or not at all. */
 export type LabelUse = 'classes' | 'targets' | 'ignored'

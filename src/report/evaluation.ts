@@ -1,43 +1,39 @@
-// The page of `evaluate --report`.
-import type {GateResult} from '../metrics/gates.js'
-import {profileOf, type ScoredData} from '../metrics/profile.js'
-import type {ModelStream} from '../model/model.js'
+// The page of `evaluate --report` for classes.
+import {curvesOf, profileOf, type ScoredData} from '../metrics/profile.js'
+import {METRICS} from '../model/metrics.js'
+import {figureCards, type PageFacts, titleOf} from './figures.js'
 import {count, rate} from './spelling.js'
 import {page} from './page.js'
 import {calibrationCard, curveCards, scoresCard, sweepCard} from './score-charts.js'
-import {classesCard, confusionCard, gatesCard, weightsCard} from './tables.js'
+import {classesCard, confusionCard, weightsCard} from './tables.js'
 
-export interface EvaluationReport extends ScoredData {
-  names: {data: string; model: string}
-  model: ModelStream
-  gates: GateResult[]
+const HEADLINES = ['accuracy', 'auc', 'averagePrecision', 'precision', 'recall', 'f1', 'logLoss'] as const
+
+export interface EvaluationReport extends ScoredData, PageFacts {
+  /** The same rows under the model of `--against`. */
+  other?: ScoredData
 }
 
 export async function evaluationPage(report: EvaluationReport): Promise<string> {
-  const {names, model, metrics} = report
+  const {names, model, metrics, other} = report
   const profile = profileOf(report)
+  const isPair = other && !metrics.perClass && !other.metrics.perClass
 
   const scores = scoresCard(profile, metrics)
-  const confusion = confusionCard(metrics)
+  const confusion = [confusionCard(metrics), other && confusionCard(other.metrics, names.against)]
   const sweep = sweepCard(profile)
   const calibration = calibrationCard(profile, metrics)
   const weights = await weightsCard(model, metrics.perClass !== undefined)
-  const rates: [string, number | null][] = [
-    ['accuracy', metrics.accuracy],
-    ['ROC AUC', metrics.auc],
-    ['PR AUC', metrics.auPR],
-    ['precision', metrics.precision],
-    ['recall', metrics.recall],
-    ['F1', metrics.f1],
-    ['log loss', metrics.logLoss],
-  ]
   return page({
-    title: `${names.model} on ${names.data}`,
+    title: titleOf(report),
     subtitle: `halfspace evaluate: ${count(model.info.labels.length)} classes, ${model.info.loss} loss`,
-    headlines: [['rows', count(metrics.rows)], ...rates.map(([name, value]): [string, string] => [name, rate(value)])],
+    headlines: [
+      ['rows', count(metrics.rows)],
+      ...HEADLINES.map((name): [string, string] => [METRICS[name].title, rate(metrics[name])]),
+    ],
     cards: [
-      gatesCard(report.gates),
-      curveCards(profile, metrics),
+      figureCards(report, metrics),
+      curveCards(profile, metrics, isPair ? {...curvesOf(other), names: [names.model, names.against!]} : undefined),
       metrics.perClass
         ? [sweep, calibration, weights, confusion, scores, classesCard(metrics)]
         : [scores, sweep, calibration, confusion, weights],

@@ -29,7 +29,10 @@ interface Curve {
   dot?: Point
 }
 
-function curveCard(profile: Profile, metrics: Metrics, {title, of, area, axes, chance, dot}: Curve): Html {
+/** The curves of the model of `--against`, and the names of both models. */
+type Other = Pick<ClassProfile, 'roc' | 'pr'> & {names: string[]}
+
+function curveCard(profile: Profile, metrics: Metrics, {title, of, area, axes, chance, dot}: Curve, other?: Other): Html {
   const drawn = profile.classes.filter((one) => one[of])
   if (drawn.length === 0)
     return card(title, `There is none, since ${of === 'roc' ? 'the rows are of one class' : 'no row is positive'}.`, '')
@@ -38,39 +41,42 @@ function curveCard(profile: Profile, metrics: Metrics, {title, of, area, axes, c
     y: unit(axes[1]),
     marks: [
       chance,
+      other?.[of] && Plot.line(other[of], {stroke: COLOURS[2], strokeWidth: 2}),
       !metrics.perClass ? Plot.areaY(drawn[0][of]!, {x: '0', y2: '1', y1: 0, fill: COLOURS[0], fillOpacity: 0.08}) : null,
       drawn.map((one, i) => Plot.line(one[of]!, {stroke: COLOURS[i], strokeWidth: 2})),
       dot && Plot.dot([dot], {r: 4.5, fill: COLOURS[1]}),
     ],
   })
-  if (!metrics.perClass) return card(title, `Area ${rate(area)}.${dot ? ' The dot marks the threshold.' : ''}`, plot)
+  const key = other && legend(other.names.map(shortName), [COLOURS[0], COLOURS[2]])
+  if (!metrics.perClass) return card(title, `Area ${rate(area)}.${dot ? ' The dot marks the threshold.' : ''}`, [plot, key])
   const caption = `Mean area ${rate(area)}. ${whichClasses(profile, metrics)} against the rest.`
   return card(title, caption, [plot, legend(drawn.map(({label}) => shortName(label)))])
 }
 
-export function curveCards(profile: Profile, metrics: Metrics): Html[] {
+export function curveCards(profile: Profile, metrics: Metrics, other?: Other): Html[] {
   const {precision, recall, perClass} = metrics
   const positives = sum(profile.classes[0].scores.own)
   const marked = !perClass && recall !== null
   const falsePositiveRate = profile.operating?.falsePositiveRate ?? null
-  return [
-    curveCard(profile, metrics, {
+  const curves: Curve[] = [
+    {
       title: 'ROC curve',
       of: 'roc',
       area: metrics.auc,
       axes: ['false positive rate', 'true positive rate'],
       chance: diagonal(),
       dot: marked && falsePositiveRate !== null ? [falsePositiveRate, recall] : undefined,
-    }),
-    curveCard(profile, metrics, {
+    },
+    {
       title: 'Precision and recall',
       of: 'pr',
       area: metrics.auPR,
       axes: ['recall', 'precision'],
-      chance: perClass ? undefined : Plot.ruleY([positives / metrics.rows], dashed),
+      chance: perClass ? undefined : Plot.ruleY([positives / (metrics.totalWeight ?? metrics.rows)], dashed),
       dot: marked && precision !== null ? [recall, precision] : undefined,
-    }),
+    },
   ]
+  return curves.map((curve) => curveCard(profile, metrics, curve, other))
 }
 
 /** Each side is scaled to its own rows, so that a rare class is as visible as a common one. */

@@ -1,7 +1,6 @@
 // The cards of an evaluation that are tables.
 import {sum} from '../util/arrays.js'
 import type {Metrics} from '../metrics/evaluation.js'
-import {describeGate, type GateResult} from '../metrics/gates.js'
 import type {ModelStream} from '../model/model.js'
 import {StrongestWeights} from '../model/strongest.js'
 import {COLOURS} from './chart.js'
@@ -32,7 +31,8 @@ function condensed({labels, counts}: Metrics['confusion']): {names: string[]; ce
   return {names, cells}
 }
 
-export function confusionCard({confusion}: Metrics): Html {
+/** `model` names the model, unless it is the page's own. */
+export function confusionCard({confusion}: Metrics, model?: string): Html {
   const {names, cells} = condensed(confusion)
   const rows = cells.map((row, truth) => {
     const shaded = row.map((rows) => {
@@ -46,7 +46,9 @@ export function confusionCard({confusion}: Metrics): Html {
     <thead><tr><th>truth \\ predicted</th>${names.map((name) => html`<th title="${name}">${name}</th>`)}</tr></thead>
     <tbody>${rows}</tbody>
   </table></div>`
-  return card('Confusion matrix', 'Shaded by the share of each true class.', matrix, {wide})
+  return card(`Confusion matrix${model ? ` of ${shortName(model)}` : ''}`, 'Shaded by the share of each true class.', matrix, {
+    wide,
+  })
 }
 
 export function classesCard({perClass}: Metrics): Html | undefined {
@@ -55,16 +57,21 @@ export function classesCard({perClass}: Metrics): Html | undefined {
     perClass.map(({rows}) => rows),
     MOST_LISTED_CLASSES,
   ).map((k) => perClass[k])
-  const rows = listed.map(({label, rows, auc, auPR, precision, recall, f1}) => [
+  const rows = listed.map(({label, rows, auc, auPR, averagePrecision, precision, recall, f1}) => [
     shortName(label),
     count(rows),
-    ...[auc, auPR, precision, recall, f1].map(rate),
+    ...[auc, auPR, averagePrecision, precision, recall, f1].map(rate),
   ])
   const caption =
     listed.length < perClass.length
       ? `The ${listed.length} largest of ${count(perClass.length)}; --json gives all.`
       : 'The headline metrics are means of these.'
-  return card('Classes', caption, table(['class', 'rows', 'ROC AUC', 'PR AUC', 'precision', 'recall', 'F1'], rows), {wide: true})
+  return card(
+    'Classes',
+    caption,
+    table(['class', 'rows', 'ROC AUC', 'PR AUC', 'average precision', 'precision', 'recall', 'F1'], rows),
+    {wide: true},
+  )
 }
 
 export async function weightsCard({info, chunks}: ModelStream, perClass: boolean): Promise<Html> {
@@ -93,12 +100,4 @@ export async function weightsCard({info, chunks}: ModelStream, perClass: boolean
       : 'raises the prediction'
   const caption = `A positive weight ${effect}.${units}`
   return card('Strongest weights', caption, table(['feature', ...(perClass ? ['class'] : []), 'weight', ''], rows))
-}
-
-export function gatesCard(gates: GateResult[]): Html | undefined {
-  if (gates.length === 0) return undefined
-  const lines = gates.map(
-    (gate) => html`<div class="${!gate.passed && 'failed'}">${gate.passed ? '✓' : '✗'} ${describeGate(gate)}</div>`,
-  )
-  return card('Gates', `${gates.filter(({passed}) => passed).length} of ${gates.length} passed.`, lines, {wide: true})
 }

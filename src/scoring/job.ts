@@ -17,6 +17,9 @@ export interface Scored {
   labels: Int32Array
   /** Per row, its target or NaN, if the labels are read as targets. */
   targets?: Float64Array
+  /** Per row, if they are read. */
+  weights?: Float64Array
+  keys?: Float64Array
   /** The labels that this worker met first in these pieces. They take its next numbers. */
   newLabels: string[]
   /** A line per row, if a format was given. */
@@ -58,7 +61,8 @@ export class ScoreJob {
   score(pieces: Piece[]): Scored {
     const scores: Float64Array[] = []
     const labels: Int32Array[] = []
-    const targets: Float64Array[] = []
+    const perRow = {targets: [] as Float64Array[], weights: [] as Float64Array[], keys: [] as Float64Array[]}
+    const whole = (parts: Float64Array[]) => (parts.length > 0 ? joined(parts, Float64Array) : undefined)
     const coverage = noCoverage()
     const unseen: Unseen = new Map()
     let text = ''
@@ -71,7 +75,7 @@ export class ScoreJob {
         if (!this.countUnseen) countCoverage(coverage, batch, piece.index, this.table, this.classifier.info.width)
         scores.push(own)
         labels.push(batch.labels.slice())
-        if (batch.targets) targets.push(batch.targets.slice())
+        for (const name of ['targets', 'weights', 'keys'] as const) if (batch[name]) perRow[name].push(batch[name].slice())
         text += this.lines(own, batch)
       }
     }
@@ -81,7 +85,9 @@ export class ScoreJob {
     return {
       scores: joined(scores, Float64Array),
       labels: joined(labels, Int32Array),
-      targets: targets.length > 0 ? joined(targets, Float64Array) : undefined,
+      targets: whole(perRow.targets),
+      weights: whole(perRow.weights),
+      keys: whole(perRow.keys),
       newLabels,
       text,
       coverage,

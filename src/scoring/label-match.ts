@@ -41,13 +41,18 @@ export function findLabels(model: string[], labels: string[], observer: Observer
 }
 
 /** The same, with a warning if some labels are unknown to the model, and an error if all are. */
-export function matchLabels(model: string[], found: LabelCount[], observer: Observer, hint = ''): number[] {
+export function matchLabels(
+  model: string[],
+  found: Pick<LabelCount, 'label' | 'rows'>[],
+  observer: Observer,
+  hint = '',
+): number[] {
   const labels = found.map(({label}) => label)
   const matches = findLabels(model, labels, observer)
 
-  const unknown = found.filter((_, i) => matches[i] < 0)
+  const unknown = found.filter(({rows}, i) => rows > 0 && matches[i] < 0)
   if (unknown.length === 0) return matches
-  if (unknown.length === found.length)
+  if (unknown.length === found.filter(({rows}) => rows > 0).length)
     throw new DataError(`no label of the data (${listLabels(labels)}) matches the model's (${listLabels(model)})${hint}`)
   const rows = unknown.reduce((sum, count) => sum + count.rows, 0)
   observer.onWarning?.(

@@ -11,7 +11,9 @@ import {addCoverage, noCoverage, reportCoverage} from './coverage.js'
 import {scoringJob} from './definition.js'
 import {type WorkerPool, withPool} from '../workers/pool.js'
 import {Classifier} from '../model/classifier.js'
-import {isBinary} from '../model/model.js'
+import {isBinary, type ModelInfo} from '../model/model.js'
+import {statedThreshold, thresholdNote} from '../model/threshold.js'
+import {flagOf} from '../util/ranges.js'
 import {hasMap, workFactor} from '../model/pipeline.js'
 import type {Scored, ScoreJob} from './job.js'
 import type {LineFormat} from './lines.js'
@@ -20,7 +22,7 @@ import type {ScorerOptions} from './options.js'
 import {addUnseen, reportUnseen, type Unseen} from './unseen.js'
 
 /** Some rows in order. Their labels are numbered by their place in the tally that `run` gives. */
-export type ScoredRows = Pick<Scored, 'scores' | 'labels' | 'targets' | 'text'>
+export type ScoredRows = Pick<Scored, 'scores' | 'labels' | 'targets' | 'weights' | 'keys' | 'text'>
 
 /** Starting a worker, and copying the weights to it, pays only if it gets this much text. */
 const WORKER_BYTES = {start: 48 * 2 ** 20, perWeight: 100}
@@ -29,6 +31,20 @@ const LOOKUP_WEIGHTS = {always: 2 ** 24, smallInput: 2 ** 20}
 const PIECES_PER_CALL = 32
 const CALLS_IN_FLIGHT = 2
 
+function thresholdFor(info: ModelInfo, options: ScorerOptions): number {
+  const [flag, other] = (['threshold', 'probabilityThreshold'] as const).filter((name) => options[name] !== undefined).map(flagOf)
+  if (other) throw new UsageError(`give ${flag} or ${other}, not both`)
+  if (flag && !isBinary(info)) throw new UsageError(`${flag} needs a model of two classes`)
+  const {hasProbabilities} = new Classifier(info)
+  if (options.probabilityThreshold !== undefined && !hasProbabilities)
+    throw new UsageError(
+      '--probability-threshold needs a model with probabilities; train with --loss logistic or --calibrate, or give --threshold',
+    )
+  const note = hasProbabilities && thresholdNote(options, info.calibration)
+  if (note) options.onNote?.(note)
+  return statedThreshold(options, info.calibration) ?? info.threshold
+}
+
 export class Scorer {
   readonly classifier: Classifier
 
@@ -36,8 +52,7 @@ export class Scorer {
     readonly model: OpenedModel,
     private readonly options: ScorerOptions,
   ) {
-    if (options.threshold !== undefined && !isBinary(model.info)) throw new UsageError('--threshold needs a model of two classes')
-    this.classifier = new Classifier({...model.info, threshold: options.threshold ?? model.info.threshold})
+    this.classifier = new Classifier({...model.info, threshold: thresholdFor(model.info, options)})
   }
 
   /** What this model adds to the user's options for reading data. */

@@ -8,6 +8,7 @@ import {type Observer, yieldToEventLoop} from '../util/observer.js'
 import {CallsInFlight} from '../workers/in-flight.js'
 import type {JobDefinition} from '../workers/job.js'
 import type {WorkerPool} from '../workers/pool.js'
+import {checkRowCount} from './weights.js'
 
 /** Statistics are combined run by run, so this number is part of what makes the model the same for any number of workers. */
 const PIECES_PER_RUN = 8
@@ -19,7 +20,8 @@ function fittingMethods() {
     async startFitting(layout: Layout, plans: StepPlan[]) {
       pass = await (await import('../features/fitting.js')).FittingPass.create(layout, plans)
     },
-    gatherForFitting: (pieces: Piece[]) => pass!.gather(pieces),
+    countForFitting: (pieces: Piece[]) => pass!.count(pieces),
+    gatherForFitting: (pieces: Piece[], weights?: Float64Array[]) => pass!.gather(pieces, weights),
     endFitting() {
       const {tally} = pass!
       pass = undefined
@@ -36,24 +38,34 @@ export const withFitting = <Job extends object>(definition: JobDefinition<Job>):
   load: async (context) => Object.assign(await definition.load(context), fittingMethods()),
 })
 
-async function fitInOnePass(pool: WorkerPool<FittingJob>, input: Input, plans: StepPlan[], observer: Observer): Promise<Step[]> {
-  const {layout} = input
-  const {STEPS} = await import('../features/steps.js')
-  const combiners = plans.map((plan) => STEPS[plan.step].createCombiner(layout.pipeline!.schema, plan, observer))
-  await pool.all('startFitting', layout, plans)
-  const calls = new CallsInFlight<unknown[] | undefined>()
+/** One pass over the input. */
+interface Pass<Result> {
+  plans: StepPlan[]
+  /** Has a worker read a run of pieces. It gives nothing after a fault. */
+  call(rank: number, pieces: Piece[]): Promise<Result | undefined>
+  /** Gets the results in order, each with the share of the input up to its end. */
+  take(result: Result, share?: number): void
+}
+
+interface Fitting {
+  pool: WorkerPool<FittingJob>
+  input: Input
+  observer: Observer
+  rowWeights?: Float64Array
+}
+
+async function runPass<Result>({pool, input, observer}: Fitting, pass: Pass<Result>): Promise<void> {
+  await pool.all('startFitting', input.layout, pass.plans)
+  const calls = new CallsInFlight<Result | undefined>()
   const run: Piece[] = []
-  /** Per call in flight, the share of the input up to its end. */
   const shares: (number | undefined)[] = []
   let [turn, sound] = [0, true]
   const dispatch = async (inFlight: number) => {
-    calls.add(pool.call(turn++ % pool.size, 'gatherForFitting', run.splice(0)))
+    calls.add(pass.call(turn++ % pool.size, run.splice(0)))
     shares.push(input.fractionRead())
-    for await (const parts of calls.results(inFlight)) {
-      sound &&= parts !== undefined
-      parts?.forEach((part, k) => combiners[k].add(part))
-      const share = shares.shift()
-      if (sound && share) for (const combiner of combiners) combiner.check?.(share)
+    for await (const result of calls.results(inFlight)) {
+      sound &&= result !== undefined
+      if (sound) pass.take(result!, shares.shift())
     }
     observer.onProgress?.({stage: 'preparing', fraction: input.fractionRead()})
     await yieldToEventLoop(observer)
@@ -63,7 +75,35 @@ async function fitInOnePass(pool: WorkerPool<FittingJob>, input: Input, plans: S
     if (!sound) break
   }
   await dispatch(0)
-  settleTallies(await pool.all('endFitting'), layout)
+  settleTallies(await pool.all('endFitting'), input.layout)
+}
+
+/** The weights of `--row-weights`, piece by piece. Only a pass can tell at which row a piece starts. */
+async function weightsOfPieces(fitting: Fitting, weights: Float64Array): Promise<Float64Array[]> {
+  const parts: Float64Array[] = []
+  let start = 0
+  await runPass(fitting, {
+    plans: [],
+    call: (rank, pieces) => fitting.pool.call(rank, 'countForFitting', pieces),
+    take: (counts: number[]) => counts.forEach((rows) => parts.push(weights.slice(start, (start += rows)))),
+  })
+  checkRowCount(weights, start, fitting.input.name)
+  return parts
+}
+
+async function fitInOnePass(fitting: Fitting, plans: StepPlan[]): Promise<Step[]> {
+  const {pool, input, observer, rowWeights} = fitting
+  const {STEPS} = await import('../features/steps.js')
+  const combiners = plans.map((plan) => STEPS[plan.step].createCombiner(input.layout.pipeline!.schema, plan, observer))
+  const weights = rowWeights && (await weightsOfPieces(fitting, rowWeights))
+  await runPass(fitting, {
+    plans,
+    call: (rank, pieces) => pool.call(rank, 'gatherForFitting', pieces, weights?.splice(0, pieces.length)),
+    take(parts: unknown[], share) {
+      parts.forEach((part, k) => combiners[k].add(part))
+      if (share) for (const combiner of combiners) combiner.check?.(share)
+    },
+  })
   for (const combiner of combiners) {
     combiner.check?.(1)
     for (const warning of (await combiner.warnings?.(input)) ?? []) observer.onWarning?.(warning)
@@ -72,11 +112,12 @@ async function fitInOnePass(pool: WorkerPool<FittingJob>, input: Input, plans: S
 }
 
 /** The input's layout after one more pass, in which as many steps as can be fitted together move from `unfitted` to its pipeline. */
-export async function fitNextSteps(pool: WorkerPool<FittingJob>, input: Input, observer: Observer): Promise<Layout> {
+export async function fitNextSteps(fitting: Fitting): Promise<Layout> {
   const {STEPS} = await import('../features/steps.js')
-  const {pipeline, unfitted = []} = input.layout
+  const {layout} = fitting.input
+  const {pipeline, unfitted = []} = layout
   const later = unfitted.findIndex(({step}, k) => k > 0 && STEPS[step].readsEarlierSteps)
   const count = later < 0 ? unfitted.length : later
-  const steps = [...pipeline!.steps, ...(await fitInOnePass(pool, input, unfitted.slice(0, count), observer))]
-  return {...input.layout, pipeline: {...pipeline!, steps}, unfitted: unfitted.slice(count)}
+  const steps = [...pipeline!.steps, ...(await fitInOnePass(fitting, unfitted.slice(0, count)))]
+  return {...layout, pipeline: {...pipeline!, steps}, unfitted: unfitted.slice(count)}
 }

@@ -1,3 +1,4 @@
+import type {Figures} from '../model/metrics.js'
 import type {Metric, SolverName} from './options/options.js'
 
 export interface CrossValidation {
@@ -7,6 +8,18 @@ export interface CrossValidation {
   folds: number
   /** In a regression: of the held-out predictions and the targets. */
   squaredCorrelation?: number | null
+}
+
+/** What stays together in a fold: single rows, groups, or a stretch of time. */
+export type FoldsBy = 'rows' | 'groups' | 'time'
+
+/** Over the held-out scores of all folds together, with the settings of the model. */
+export interface HeldOut {
+  folds: number
+  by: FoldsBy
+  metrics: Figures
+  /** Those of the best constant prediction. */
+  baseline: Figures
 }
 
 export interface RunResult {
@@ -30,6 +43,10 @@ export interface RunResult {
   seconds: {load: number; solve: number}
   epochLoss?: number[]
   crossValidation?: CrossValidation
+  /** Present whenever folds were drawn. */
+  heldOut?: HeldOut
+  /** After `tuneThreshold`, or `probabilityThreshold` with `calibrate`: the score above which a row is positive. */
+  threshold?: number
   bestC?: number
   /** After `findC` with an epsilon-insensitive loss. `search` then has the values of C that were tried with it. */
   bestEpsilon?: number

@@ -4,6 +4,7 @@ import {keepsLabels} from '../format/data/tokens.js'
 import type {JobDefinition} from '../workers/job.js'
 import type {ModelInfo, ModelStream} from '../model/model.js'
 import {taskOf} from '../model/tasks.js'
+import {statedThreshold} from '../model/threshold.js'
 import {mapSettings} from '../model/pipeline.js'
 import type {Observer} from '../util/observer.js'
 import {type WorkerPool, withPool} from '../workers/pool.js'
@@ -11,7 +12,8 @@ import {defaultWorkers} from './default-workers.js'
 import {Checkpoint, type CheckpointFile} from './checkpoint.js'
 import {fitNextSteps, withFitting} from './fitting.js'
 import {liblinearInfo} from './options/liblinear.js'
-import type {SolverOptions} from './options/options.js'
+import {type SolverOptions, THRESHOLD_OPTIONS} from './options/options.js'
+import {validationOptions} from './options/topics/validation.js'
 import type {RunResult} from './result.js'
 import type {Settings} from './options/settings.js'
 import {namedWeights} from './weights.js'
@@ -60,7 +62,7 @@ export function describeModel(run: Run, {loss, penalty, ...settings}: Settings, 
     loss,
     penalty,
     bias: null,
-    threshold: options.threshold ?? 0,
+    threshold: statedThreshold(options) ?? 0,
     settings: settingsOf(run, settings),
     zeroBased: input.layout.zeroBased || undefined,
     columns: input.layout.columns,
@@ -72,9 +74,16 @@ export function describeModel(run: Run, {loss, penalty, ...settings}: Settings, 
 export const biasInfo = (options: SolverOptions, weights: number[]) =>
   biasOf(options) > 0 ? {value: biasOf(options), weights} : null
 
+/** The options that a checkpoint must share with its run, besides the settings that a model records. */
+const CHECKED_OPTIONS = [
+  ...(['bias', 'positiveLabel', 'multiclass', 'blocks'] as const),
+  ...(Object.keys(validationOptions) as (keyof typeof validationOptions)[]),
+  ...THRESHOLD_OPTIONS,
+  'findC' as const,
+]
+
 export function openCheckpoint(run: Run, settings: Settings, usualBlocks: number, released = settings): Promise<Checkpoint> {
-  const {bias, positiveLabel, multiclass, folds, searchC, findC, metric, calibrate, threshold, blocks} = run.options
-  const others = {bias, positiveLabel, multiclass, folds, searchC, findC, metric, calibrate, threshold, blocks}
+  const others = Object.fromEntries(CHECKED_OPTIONS.map((name) => [name, run.options[name]]))
   return Checkpoint.open(
     run.checkpointFile,
     {...settingsOf(run, settings), ...others},
@@ -101,7 +110,7 @@ export async function onWorkers<Job extends object>(
   {mostWorkers = Infinity, rereads: workRereads = false}: Needs,
   work: (pool: WorkerPool<Job>, input: Input, workers: number) => Promise<RunResult>,
 ): Promise<RunResult> {
-  const {options, observer} = run
+  const {options, observer, rowWeights} = run
   const rereads = workRereads || Boolean(run.input.layout.unfitted?.length)
   const chooses = options.workers === undefined && options.master === undefined
   const [wanted, input] = chooses ? await defaultWorkers(run.input) : [undefined, run.input]
@@ -119,7 +128,8 @@ export async function onWorkers<Job extends object>(
       withFitting(job),
       {...options, workers, observer, canRetry: () => rewinder?.whole ?? true},
       async (pool) => {
-        while (layout.unfitted?.length) layout = await fitNextSteps(pool, {...input, layout, pieces}, observer)
+        while (layout.unfitted?.length)
+          layout = await fitNextSteps({pool, input: {...input, layout, pieces}, observer, rowWeights})
         return work(pool, {...input, layout, pieces}, workers === 0 ? 0 : pool.size)
       },
     )

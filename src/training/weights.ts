@@ -90,3 +90,7 @@ export function weightSums(groups: ArrayLike<number>, count: number, weights?: F
   for (let row = 0; row < groups.length; row++) sums[groups[row]] += weights ? weights[row] : 1
   return sums
 }
+
+/** The rows that a weight of 1 stands for. Weights count as repeats, unless they are too small to be counts. */
+export const repeatsPerWeight = (weights?: Float64Array) =>
+  weights ? Math.max(1, weights.filter(Boolean).length / sum(weights)) : 1

@@ -26,6 +26,17 @@ export function joined<Numbers extends Uint8Array | Int32Array | Float64Array>(
   return whole
 }
 
+/** An array with room for `length` items: this one, or a longer copy. */
+export function withRoom<Items extends Uint8Array | Uint16Array | Uint32Array | Int32Array | Float64Array>(
+  items: Items,
+  length: number,
+): Items {
+  if (length <= items.length) return items
+  const longer = new (items.constructor as new (length: number) => Items)(Math.max(length, 2 * items.length))
+  longer.set(items)
+  return longer
+}
+
 /** Where an id is, or belongs, among ascending ones. */
 export function placeOf(sorted: BigInt64Array, id: bigint): number {
   let low = 0

@@ -31,15 +31,17 @@ describe('predict and evaluate', () => {
   })
 
   it('gives the metrics worked out by formula', () => {
-    const {confusion, ...metrics} = json(['evaluate', data, model, '--pairs', path('pairs')])
+    const {confusion, baseline, ...metrics} = json(['evaluate', data, model, '--pairs', path('pairs')])
     const logLoss = -[2, -1, 1, 0, 1].reduce((sum, margin) => sum + Math.log(sigmoid(margin)), 0) / 5
     const auPR = (1 + (1 + 2 / 3) / 2 + (2 / 3 + 3 / 4) / 2) / 3
     const expected = {
       rows: 5,
       accuracy: 0.6,
       errorRate: 0.4,
+      balancedAccuracy: (1 / 2 + 2 / 3) / 2,
       auc: 0.75,
       auPR,
+      averagePrecision: (1 + 2 / 3 + 3 / 4) / 3,
       precision: 2 / 3,
       recall: 2 / 3,
       f1: 2 / 3,
@@ -47,6 +49,11 @@ describe('predict and evaluate', () => {
     }
     assert.deepEqual(Object.keys(metrics), Object.keys(expected))
     assertClose(Object.values(metrics), Object.values(expected), 1e-15)
+    assertClose(
+      [baseline.accuracy, baseline.auc, baseline.f1, baseline.logLoss],
+      [0.6, 0.5, 0.75, -Math.log(0.6 ** 0.6 * 0.4 ** 0.4)],
+      1e-15,
+    )
     assert.deepEqual(confusion, {
       labels: [0, 1],
       counts: [

@@ -75,7 +75,13 @@ describe('the profile of scored rows', () => {
       1e-4,
     )
     const model = {info: data.classifier.info, chunks: []}
-    const page = await evaluationPage({...data, names: {data: 'data', model: 'model'}, model, gates: []})
+    const page = await evaluationPage({
+      ...data,
+      names: {data: 'data', model: 'model'},
+      model,
+      gates: [],
+      comparisons: {baseline: {}},
+    })
     assert.ok(Buffer.byteLength(page) < 200_000)
   })
 })

@@ -97,7 +97,7 @@ describe('what is detected in a table', () => {
     ['categorical', (row) => (row % 10 ? '12345678' : '05db9164')],
     ['categorical', (row) => (row % 4 === 3 ? '3+' : row % 4), /mixes numbers and text/],
     ['categorical', (row) => ['red', 'blue', 'RED'][row % 3], /differ only in letter case/],
-    ...['Market', 'Decile', 'Junior', 'Novice'].map((word) => ['categorical', (row) => `${word} ${row % 4}`]),
+    ...['Market', 'Decile', 'Junior', 'Novice'].map((word) => ['categorical', (row) => `${word} ${row % 5}`]),
     ['categorical', (row) => ['$5', '€5', '$7'][row % 3], /one unit/],
     ['numeric', (row) => ['02134', '10001', '94110'][row % 3], /"02134" looks like a code; --categorical x/],
     ['ignored', (row) => `Fri Jan ${10 + (row % 9)} 2024 10:00:00 GMT+0100 (Central European Standard Time)`, /dates or times/],

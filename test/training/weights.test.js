@@ -107,7 +107,7 @@ describe('class and row weights', () => {
     ['--row-weights', '1 2\n', 1, /line 1: expected one row weight/],
     ['--row-weights', '0\n'.repeat(200), 1, /every row weight is 0/],
     ['--class-weight 1=0,-1=0', undefined, 1, /every class has a weight of 0/],
-    ['-v 3 --row-weights', `1\n${'0\n'.repeat(199)}`, 1, /lie in one fold/],
+    ['-v 3 --row-weights', `1\n${'0\n'.repeat(199)}`, 1, /only one row has a weight above 0/],
     ['--class-weight 7=2', undefined, 1, /class "7", which is not in the data/],
     ['--solver ftrl --class-weight 0=2', undefined, 1, /class "0", which is not in the data/],
     ['--class-weight 1=-2', undefined, 2, /must be 0 or more/],

@@ -1,5 +1,6 @@
 import {labelColumnHint} from '../../format/data/tally.js'
 import {Evaluation, type Metrics} from '../../metrics/evaluation.js'
+import {judgeClasses} from '../../metrics/judgement.js'
 import {isNumericLabel} from '../../model/labels.js'
 import {findLabels, listLabels, matchLabels} from '../../scoring/label-match.js'
 import type {Measures} from './measures.js'
@@ -29,17 +30,22 @@ export const ofClasses: Measures<Metrics> = {
   evaluate(classifier, {layout, observer}) {
     const evaluation = new Evaluation(classifier)
     return {
-      add: ({scores: all, labels}) => classifier.eachRow(all, (scores, row) => evaluation.add(scores, labels[row])),
+      add: ({scores: all, labels, weights}) =>
+        classifier.eachRow(all, (scores, row) => evaluation.add(scores, labels[row], weights?.[row])),
       finish({labels}) {
-        const matches = matchLabels(classifier.info.labels, labels, observer, labelColumnHint(layout))
-        const metrics = evaluation.metrics(
+        const found = labels.map(({label}, i) => ({label, rows: evaluation.rowsOfLabel[i] ?? 0}))
+        const matches = matchLabels(classifier.info.labels, found, observer, labelColumnHint(layout))
+        const judgement = judgeClasses(
+          evaluation,
           labels.map(({label}) => label),
           matches,
         )
-        const scored = {classifier, evaluation, matches, metrics}
+        const scored = {classifier, evaluation, matches, metrics: judgement.metrics}
         return {
-          metrics,
-          page: async (facts) => (await import('../../report/evaluation.js')).evaluationPage({...facts, ...scored}),
+          ...judgement,
+          scored,
+          page: async (facts, other) =>
+            (await import('../../report/evaluation.js')).evaluationPage({...facts, ...scored, other: other?.scored}),
         }
       },
     }

@@ -1,3 +1,5 @@
+import type {TargetRows} from '../../metrics/influence.js'
+import {judgeTargets} from '../../metrics/judgement.js'
 import {type RegressionMetrics, Residuals} from '../../metrics/regression.js'
 import {joined} from '../../util/arrays.js'
 import {DataError} from '../../util/errors.js'
@@ -15,22 +17,25 @@ export const ofTargets: Measures<RegressionMetrics> = {
     }
   },
 
-  evaluate(_, {draws}) {
-    const residuals = new Residuals()
-    const kept = {predictions: [] as Float64Array[], targets: [] as Float64Array[]}
+  evaluate() {
+    const parts: Record<keyof TargetRows, Float64Array[]> = {predictions: [], targets: [], weights: []}
     return {
-      add({scores, targets}) {
-        if (!targets) return
-        residuals.add(scores, targets)
-        if (!draws) return
-        kept.predictions.push(scores)
-        kept.targets.push(targets)
+      add({scores, targets, weights}) {
+        parts.predictions.push(scores)
+        parts.targets.push(targets!)
+        if (weights) parts.weights.push(weights)
       },
       finish() {
-        const metrics = residuals.metrics()
+        const whole = (name: keyof TargetRows) => joined(parts[name].splice(0), Float64Array)
+        const weights = parts.weights.length > 0 ? whole('weights') : undefined
+        const rows = {predictions: whole('predictions'), targets: whole('targets'), weights}
+        const judgement = judgeTargets(rows)
+        const {metrics} = judgement
         if (!Number.isFinite(metrics.mse)) throw new DataError('the errors are so large that their squares overflow')
-        const rows = {metrics, predictions: joined(kept.predictions, Float64Array), targets: joined(kept.targets, Float64Array)}
-        return {metrics, page: async (facts) => (await import('../../report/regression.js')).regressionPage({...facts, ...rows})}
+        return {
+          ...judgement,
+          page: async (facts) => (await import('../../report/regression.js')).regressionPage({...facts, ...rows, metrics}),
+        }
       },
     }
   },

@@ -1,7 +1,8 @@
 // Warnings about options that are accepted but have no effect. They are not errors, so that existing scripts keep their status.
 import type {Layout} from '../../format/data/types.js'
+import {METRICS} from '../../model/metrics.js'
 import {taskOf} from '../../model/tasks.js'
-import {onlyValidates, searchesC} from '../../training/options/options.js'
+import {drawsFolds, onlyValidates} from '../../training/options/options.js'
 import type {OptionsOf} from '../../training/options/option.js'
 import type {Settings} from '../../training/options/settings.js'
 import type {Observer} from '../../util/observer.js'
@@ -24,14 +25,18 @@ export function warnIdleInScoring(options: Observer & {zeroBased?: boolean}, {ta
 export function warnIdleInTraining(options: OptionsOf<typeof trainOptions> & Observer, settings: Settings): void {
   if (onlyValidates(options)) {
     const {metric = taskOf(settings).metrics[0]} = options
-    const usesPredictedLabels = metric === 'accuracy' || metric === 'f1'
     warnIdle(options, ['format', 'features'], 'here, because cross-validation writes no model')
-    warnIdle(options, [usesPredictedLabels ? 'calibrate' : 'threshold'], `on cross-validated ${metric}, and no model is written`)
+    const {countsLabels} = METRICS[metric]
+    const calibrates = options.probabilityThreshold === undefined ? (['calibrate'] as const) : []
+    warnIdle(
+      options,
+      countsLabels ? [...calibrates] : ['threshold', 'probabilityThreshold'],
+      `on cross-validated ${metric}, and no model is written`,
+    )
   } else if (options.model === undefined) {
     warnIdle(options, ['format', 'features'], "without `model`; give it to the model's `save` instead")
   }
-  const drawsFolds = options.folds !== undefined || searchesC(options) || options.calibrate
-  if (drawsFolds || options.kernel === 'rbf') return
+  if (drawsFolds(options) || options.kernel === 'rbf') return
   if (settings.solver === 'ftrl') warnIdle(options, ['seed'], 'on ftrl, which takes the rows in file order')
   if (settings.solver === 'sgd' && settings.batchFraction === 1)
     warnIdle(options, ['seed'], 'on sgd unless --batch-fraction is below 1')

@@ -1,10 +1,13 @@
 // The options of the commands that apply a model.
-import {boolean, number, string} from '../../training/options/option.js'
+import {boolean, number, type OptionsOf, string} from '../../training/options/option.js'
+import {probabilityThreshold, rowWeights} from '../../training/options/topics/problem.js'
 import {workers} from '../../training/options/topics/run.js'
+import type {Observer} from '../../util/observer.js'
 import {ranges} from '../../util/ranges.js'
 import {data, model} from './arguments.js'
 import {clusterOptions} from './cluster.js'
 import {columnList} from './columns.js'
+import {comparisonOptions} from './comparison.js'
 import {dataOptions} from './data.js'
 import {gateOptions} from './gates.js'
 import {rateOptions} from './models.js'
@@ -19,6 +22,7 @@ const sharedOptions = {
     range: ranges.finite,
     help: "A score above T is positive. Default: the model's threshold.",
   }),
+  probabilityThreshold,
   workers,
   ...dataOptions,
   ...clusterOptions,
@@ -53,8 +57,17 @@ export const transformOptions = {
 
 export const evaluateOptions = {
   ...gateOptions,
+  ...comparisonOptions,
   ...sharedOptions,
+  weightColumn: string({
+    placeholder: 'COL',
+    help: 'The column that has a weight for each row. A weight of 2 counts as two rows.',
+  }),
+  /** A file with one number per line, or the numbers themselves. */
+  rowWeights: {...rowWeights, help: 'Weights for the rows, one per line.'},
   pairs: string({placeholder: 'FILE', help: 'Also write a line per row: its label, a tab, and the prediction.'}),
   scores: boolean({help: 'Give scores instead of labels in --pairs.'}),
   report: string({placeholder: 'FILE.html', help: 'Also write a page of plots, which works offline.'}),
 }
+
+export interface EvaluateOptions extends OptionsOf<typeof evaluateOptions>, Observer {}

@@ -1,14 +1,8 @@
-import {boolean, choice, custom, number, parseNumber, shapes} from '../../training/options/option.js'
+import {boolean, choice, custom, number, parseNumber, shapes, string} from '../../training/options/option.js'
 import {seed} from '../../training/options/topics/run.js'
 import {ranges} from '../../util/ranges.js'
 import {data} from './arguments.js'
 import {dataOptions} from './data.js'
-
-/** No cell but the label's is read, so none is a date. */
-const readingOptions = Object.fromEntries(Object.entries(dataOptions).filter(([name]) => name !== 'dateOrder')) as Omit<
-  typeof dataOptions,
-  'dateOrder'
->
 
 export const splitOptions = {
   /** A path, or rows in memory. */
@@ -23,7 +17,13 @@ export const splitOptions = {
   }),
   seed,
   stratify: boolean({help: 'Give each part its share of every class.'}),
+  groupColumn: string({
+    placeholder: 'COL',
+    help: 'Keep the rows that share a value of this column in one part. For LibSVM rows, qid.',
+  }),
+  timeColumn: string({placeholder: 'COL', help: 'Put later rows into later parts, by this column of dates or numbers.'}),
+  inOrder: boolean({help: 'Put later rows into later parts, by their place in the file.'}),
   sampler: choice(['seedrandom', 'spark2', 'spark3'], {help: "spark2 and spark3 pick the same rows as Spark's randomSplit."}),
   partitions: number({range: ranges.whole(1), help: "Spark's minPartitions. Default: 2."}),
-  ...readingOptions,
+  ...dataOptions,
 }

@@ -2,8 +2,8 @@
 import seedrandom from 'seedrandom'
 import {sum} from '../../util/arrays.js'
 
-/** Gives a row's part. Rows come in order, with the number of their label, their file, and their offset in it. */
-export type Sampler = (label: number, path: string, offset: number) => number
+/** Gives a row's part. Rows come in order, with the number of their label, any key, their file, and their offset in it. */
+export type Sampler = (row: {label: number; key?: number; path: string; offset: number}) => number
 
 /** Gives the part whose interval of [0, 1) holds u. */
 export function partOf(shares: number[]): (u: number) => number {
@@ -26,7 +26,7 @@ export function independentSampler(shares: number[], seed: number): Sampler {
 export function stratifiedSampler(shares: number[], seed: number): Sampler {
   const random = seedrandom(String(seed))
   const owedByClass: number[][] = []
-  return (label) => {
+  return ({label}) => {
     const owed = (owedByClass[label] ??= shares.map(() => 0))
     shares.forEach((share, part) => (owed[part] += share))
     const claims = owed.map((rows) => Math.max(0, rows))

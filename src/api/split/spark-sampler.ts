@@ -43,7 +43,7 @@ export function sparkSampler(shares: number[], seed: number, version: 2 | 3, fil
   const part = partOf(shares)
   let current = -1
   let random: () => number
-  return (_label, path, offset) => {
+  return ({path, offset}) => {
     const {first, count} = splits.get(path)!
     // A line that starts exactly where a split ends belongs to that split.
     const partition = first + Math.min(count - 1, Math.max(0, Math.ceil(offset / splitBytes) - 1))

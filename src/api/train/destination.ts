@@ -5,6 +5,7 @@ import {checkOutputs} from '../../io/output.js'
 import type {ModelStream} from '../../model/model.js'
 import {isMap, type Step} from '../../model/pipeline.js'
 import {taskOf} from '../../model/tasks.js'
+import {statedThreshold, thresholdNote} from '../../model/threshold.js'
 import {onlyValidates} from '../../training/options/options.js'
 import {biasOf, type Run} from '../../training/run.js'
 import type {Model} from '../model.js'
@@ -29,7 +30,8 @@ export function destinationOf({options, settings}: Request): Destination {
     loss: settings.loss,
     hasBias: biasOf(options) > 0,
     ...taskOf(settings).outline,
-    threshold: options.threshold ?? 0,
+    // One that is yet to be chosen will hardly be 0.
+    threshold: options.tuneThreshold === undefined ? (statedThreshold(options) ?? 0) : 1,
     settings: {scale: settings.scale ?? null},
   }
   const checkFormat = (outline: Outline) => {
@@ -51,7 +53,9 @@ export function destinationOf({options, settings}: Request): Destination {
     },
     checkModel: ({labels, scheme, pipeline}) => checkFormat({...known, labels, scheme, pipeline}),
     async save(stream) {
-      const {scheme, labels, liblinear} = stream.info
+      const {scheme, labels, liblinear, loss, calibration} = stream.info
+      const note = (loss === 'logistic' || calibration) && thresholdNote(options, calibration)
+      if (note) options.onNote?.(note)
       if (format === 'liblinear' && scheme === 'binary' && liblinear?.labelOrder[0] === labels[0]) {
         options.onNote?.(
           `as in LIBLINEAR, the file's positive label is ${labels[0]}, which comes first in the data; --positive-label ${labels[1]} changes that`,

@@ -35,9 +35,9 @@ async function withTableSteps(layout: Layout): Promise<Layout> {
   return columns ? {...layout, columns} : {...layout, pipeline}
 }
 
-export async function planRun(request: Request, input: Input): Promise<Plan> {
+export async function planRun(request: Request, input: Input, rowWeights?: Float64Array): Promise<Plan> {
   const resumed = request.resumed?.info
-  const chosen = {...plainOptions(request.options), ...(await choicesFor(input, request))}
+  const chosen = {...plainOptions(request.options), ...(await choicesFor(input, request, rowWeights))}
   const maps = asksForMap(chosen) || hasMap(resumed?.pipeline) ? await import('../../training/maps.js') : undefined
   const options = maps?.optionsAfterMaps(chosen) ?? chosen
   const settings = resolveSettings(options)

@@ -3,10 +3,14 @@ import type {ReadOptions} from '../../format/data/types.js'
 import type {ModelStream} from '../../model/model.js'
 import {taskOf} from '../../model/tasks.js'
 import {fromLiblinear} from '../../training/options/liblinear.js'
+import {drawsFolds} from '../../training/options/options.js'
 import {resolveSettings, type Settings} from '../../training/options/settings.js'
 import {streams} from '../../training/options/solvers.js'
+import {parseGoal} from '../../training/options/threshold-goal.js'
+import {holdOutOption} from '../../training/options/topics/validation.js'
 import {namedWeights} from '../../training/weights.js'
 import {UsageError} from '../../util/errors.js'
+import {flagOf} from '../../util/ranges.js'
 import {withAutoChoices} from '../auto.js'
 import {checkOptionRanges} from '../options/check.js'
 import {pickColumnOptions} from '../options/columns.js'
@@ -24,6 +28,16 @@ export interface Request {
   resumed?: ModelStream
 }
 
+/** These follow `--auto`'s choices, which may bring a cross-validation. */
+function checkHeldOutOptions(options: TrainOptions): void {
+  if (options.tuneThreshold !== undefined) parseGoal(options.tuneThreshold)
+  const by = holdOutOption(options)
+  if (!by || drawsFolds(options)) return
+  const needs = 'one of --folds, --search-c, --calibrate and --tune-threshold, or --auto with its search for C'
+  if (by !== 'groupColumn') throw new UsageError(`${flagOf(by)} says which rows are held out, so it needs ${needs}`)
+  options.onWarning?.(`--group-column only leaves its column out here; to hold groups out it needs ${needs}`)
+}
+
 /** Refuses options that do not go together. */
 export async function requestOf(given: TrainOptions): Promise<Request> {
   const translated = fromLiblinear(given)
@@ -36,6 +50,7 @@ export async function requestOf(given: TrainOptions): Promise<Request> {
   const options = stated.auto ? withAutoChoices(stated) : stated
   const settings = resolveSettings(options)
   namedWeights(options, true)
+  checkHeldOutOptions(options)
   if (options.data === '-' && options.rowWeights === '-')
     throw new UsageError('DATA and --row-weights cannot both be standard input')
   return {stated, options, settings, resumed}
@@ -55,5 +70,8 @@ export function readOptionsOf({options, settings, resumed}: Request): ReadOption
     labels: learnsFrom === 'ignored' ? 'optional' : 'required',
     labelsAs: learnsFrom,
     training: true,
+    groupColumn: options.groupColumn,
+    timeColumn: options.timeColumn,
+    checksGroups: drawsFolds(options) && !holdOutOption(options),
   }
 }

@@ -1,7 +1,7 @@
 // What one pass learns of each feature, whatever its id.
 import type {RowBatch} from '../../format/data/types.js'
-import {halvesOf} from '../../util/arrays.js'
-import {IdTable, withRoom} from '../id-table.js'
+import {halvesOf, withRoom} from '../../util/arrays.js'
+import {IdTable} from '../id-table.js'
 
 export type Rows = Omit<RowBatch, 'labels'>
 
@@ -45,6 +45,7 @@ const [COUNT, FIRST, SUM, SQUARES, LEAST, GREATEST, FIELDS] = [0, 1, 2, 3, 4, 5,
 
 export interface ColumnSums {
   rows: number
+  weight: number
   ids: BigInt64Array
   sums: Float64Array
 }
@@ -61,35 +62,42 @@ export interface ColumnSummary {
 
 export class ColumnSurvey {
   rows = 0
+  /** That of all rows. Each counts by its weight in the sums. */
+  weight = 0
   index = new ColumnIndex()
   private sums = new Float64Array(0)
 
-  add({rows, idLow, idHigh, values}: Rows): void {
+  add({rows, ends, idLow, idHigh, values, weights}: Rows): void {
     this.rows += rows
-    for (let k = 0; k < idLow.length; k++) {
-      const value = values === null ? 1 : values[k]
-      if (value === 0) continue
-      const at = this.placeOf(idLow[k], idHigh === null ? 0 : idHigh[k], value)
-      const {sums} = this
-      const distance = value - sums[at + FIRST]
-      sums[at + COUNT]++
-      sums[at + SUM] += distance
-      sums[at + SQUARES] += distance * distance
-      if (value < sums[at + LEAST]) sums[at + LEAST] = value
-      if (value > sums[at + GREATEST]) sums[at + GREATEST] = value
+    for (let row = 0, k = 0; row < rows; row++) {
+      const weight = weights ? weights[row] : 1
+      this.weight += weight
+      for (const end = ends[row]; k < end; k++) {
+        const value = values === null ? 1 : values[k]
+        if (value === 0) continue
+        const at = this.placeOf(idLow[k], idHigh === null ? 0 : idHigh[k], value)
+        const {sums} = this
+        const distance = value - sums[at + FIRST]
+        sums[at + COUNT] += weight
+        sums[at + SUM] += weight * distance
+        sums[at + SQUARES] += weight * distance * distance
+        if (value < sums[at + LEAST]) sums[at + LEAST] = value
+        if (value > sums[at + GREATEST]) sums[at + GREATEST] = value
+      }
     }
   }
 
   /** What was added since the last call. */
   take(): ColumnSums {
-    const part = {rows: this.rows, ids: this.index.ids(), sums: this.sums.slice(0, FIELDS * this.index.size)}
-    this.rows = 0
+    const part = {rows: this.rows, weight: this.weight, ids: this.index.ids(), sums: this.sums.slice(0, FIELDS * this.index.size)}
+    this.rows = this.weight = 0
     this.index = new ColumnIndex()
     return part
   }
 
-  merge({rows, ids, sums: part}: ColumnSums): void {
+  merge({rows, weight, ids, sums: part}: ColumnSums): void {
     this.rows += rows
+    this.weight += weight
     const halves = halvesOf(ids)
     for (let i = 0, from = 0; i < ids.length; i++, from += FIELDS) {
       const at = this.placeOf(halves[2 * i] >>> 0, halves[2 * i + 1], part[from + FIRST])
@@ -107,11 +115,11 @@ export class ColumnSurvey {
   summaries(): ColumnSummary[] {
     return Array.from({length: this.index.size}, (_, column) => {
       const [count, first, sum, squares, least, greatest] = this.sums.subarray(FIELDS * column, FIELDS * (column + 1))
-      const [density, ownMean] = [count / this.rows, first + sum / count]
+      const [density, ownMean] = [count / this.weight, first + sum / count]
       return {
         density,
         mean: density * ownMean,
-        variance: Math.max(0, squares - (sum * sum) / count) / this.rows + density * (1 - density) * ownMean ** 2,
+        variance: Math.max(0, squares - (sum * sum) / count) / this.weight + density * (1 - density) * ownMean ** 2,
         range: density < 1 ? Math.max(0, greatest) - Math.min(0, least) : greatest - least,
         magnitude: Math.max(greatest, -least),
       }

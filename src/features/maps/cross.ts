@@ -1,7 +1,7 @@
 // Adds the products of the features of two columns or namespaces to a row, as Vowpal Wabbit's -q does.
 import {type CrossStep, FeatureIds, type PlanOf, type Schema} from '../../model/pipeline.js'
 import {quote} from '../../util/quote.js'
-import {withRoom} from '../id-table.js'
+import {withRoom} from '../../util/arrays.js'
 import type {StepDefinition, Transform} from '../step.js'
 import {type ColumnSums, ColumnSurvey, type Rows} from './columns.js'
 import {checkFits, fewerRows, loadedBytes} from './memory.js'

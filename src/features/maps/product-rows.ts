@@ -2,7 +2,7 @@
 import type {RowBatch} from '../../format/data/types.js'
 import {highHash, lowHash, SIGN_BIT} from '../../model/products.js'
 import {DataError} from '../../util/errors.js'
-import {withRoom} from '../id-table.js'
+import {withRoom} from '../../util/arrays.js'
 
 /** Of one batch. */
 const MOST_ENTRIES = 2 ** 27

@@ -1,13 +1,14 @@
 // Rescales the features before a kernel or a cross. It is fitted in the pass of the map that follows it.
 import type {MapPlan, ScaleStep} from '../../model/pipeline.js'
 import type {Observer} from '../../util/observer.js'
-import {withRoom} from '../id-table.js'
+import {withRoom} from '../../util/arrays.js'
 import type {Transform} from '../step.js'
 import {ColumnIndex, type ColumnSummary, type ColumnSurvey} from './columns.js'
 
-const DIVISORS: Record<ScaleStep['by'], (column: ColumnSummary, rows: number) => number> = {
+const DIVISORS: Record<ScaleStep['by'], (column: ColumnSummary, weight: number) => number> = {
   maxabs: ({magnitude}) => magnitude,
-  std: ({variance}, rows) => Math.sqrt((variance * rows) / Math.max(1, rows - 1)),
+  // Row weights count as repeats, unless they are too small to be counts.
+  std: ({variance}, weight) => Math.sqrt((variance * weight) / (weight >= 2 ? weight - 1 : weight)),
   // A rare feature has a tiny deviation, so it gets the root mean square of the values that it has. An indicator stays as it is.
   auto: ({density, mean, variance}) => Math.sqrt(density > 0.5 ? variance : (variance + mean * mean) / density),
 }
@@ -30,7 +31,7 @@ export function fitScale(survey: ColumnSurvey, by: MapPlan['scale'], ratio: numb
     onNote?.('the columns are far off centre or of unlike size, so they are scaled before the kernel')
   }
   const divisors = Float64Array.from(columns, (column) => {
-    const divisor = DIVISORS[by](column, survey.rows)
+    const divisor = DIVISORS[by](column, survey.weight)
     return divisor > 1e-12 * column.magnitude ? divisor : column.magnitude
   })
   return [{step: 'scale', by, ids: survey.index.ids(), divisors}]

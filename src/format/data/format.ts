@@ -43,10 +43,13 @@ export type LineVisitor = (line: Buffer, offset: number, kind: number | 'header'
 /** Reads pieces in ascending order. After a fault, which it records in its tally, it gives nothing. */
 export type PieceReader = (piece: Piece, visit?: LineVisitor) => RowBatch | undefined
 
+/** Gets a row's hash from `RowHashes`, and its part. */
+export type RowListener = (hash: number, part: number) => void
+
 /** Writes rows into new files of their own format. */
 export interface RowCopier {
-  /** The next bytes of each part, given the offsets of its rows in a piece. */
-  copy(piece: Piece, rowsOfParts: number[][]): Promise<Uint8Array[]>
+  /** The next bytes of each part, given the offsets of its rows in a piece. `onRow` hears of each row when it is written. */
+  copy(piece: Piece, rowsOfParts: number[][], onRow: RowListener): Promise<Uint8Array[]>
   /** The last bytes of a part. */
   finish(part: number): Promise<Uint8Array>
 }

@@ -49,7 +49,14 @@ export interface ColumnOptions {
   auto?: boolean
 }
 
-export interface ReadOptions extends DataOptions, ColumnOptions {
+/** The column that decides which part or fold a row goes to. At most one is given. */
+export interface KeyOptions {
+  /** For LibSVM rows it is `qid`, and for Vowpal Wabbit's `tag`. */
+  groupColumn?: string
+  timeColumn?: string
+}
+
+export interface ReadOptions extends DataOptions, ColumnOptions, KeyOptions {
   /** Whether a row without a label is an error. */
   labels: 'required' | 'optional'
   /** Default: classes. Otherwise the tally has a single label, which stands for all. */
@@ -66,6 +73,10 @@ export interface ReadOptions extends DataOptions, ColumnOptions {
   modelWidth?: number
   /** The columns whose cells each batch is to carry. */
   keep?: ColumnList
+  /** Whether to look for a column that may name groups, and to read its keys. */
+  checksGroups?: boolean
+  /** Whether weights that the rows carry are read, as they always are in training. */
+  readsWeights?: boolean
   /** Whether the rows are only to be copied, so that what their cells hold does not matter. */
   copying?: boolean
   /** Whether the table is only to be described, so that what would stop training is a warning. */
@@ -108,6 +119,8 @@ export interface Layout extends ReadOptions {
   unknownNames?: Set<string>
   /** Whether the rows carry weights of their own. Then every batch has `weights`. */
   weighted?: boolean
+  /** Set for a run that began in version 0.1.0, where weights counted neither in the pipeline nor in held-out figures. */
+  weighsOnlyLoss?: boolean
   /** What the user is to be told of how the input is read. */
   note?: string
   /** The same, where the input could be read in another way too. */
@@ -120,6 +133,8 @@ export interface ParsedRow {
   label?: string
   /** In a `weighted` layout. Default: 1. */
   weight?: number
+  /** That of its group, if groups are read. */
+  key?: number
   ids: (number | bigint)[]
   values: number[]
 }
@@ -181,6 +196,8 @@ export interface RowBatch {
   targets?: Float64Array
   /** Each row's weight, 0 or more, if the layout is `weighted`. It multiplies any weight from `--row-weights`. */
   weights?: Float64Array
+  /** Each row's time, or a number that stands for its group, if either is read. */
+  keys?: Float64Array
   /** Until the pipeline has run: entry k of a hashed feature came from the bytes from spans[2k] up to spans[2k + 1]. */
   texts?: {bytes: Uint8Array; spans: Uint32Array}
   /** Per row, the cells of `keep`. */

@@ -1,4 +1,5 @@
 // Turns a request for a model, or for held-out scores, into solves: one per class for one-vs-rest, and per fold.
+import {sum} from '../../util/arrays.js'
 import {HalfspaceError} from '../../util/errors.js'
 import {type ModelInfo, vectorCount} from '../../model/model.js'
 import type {WorkerPool} from '../../workers/pool.js'
@@ -86,7 +87,7 @@ export class Fitter {
     const all = new Float64Array(folds.ofRow.length * width)
     const solves: Solved[] = []
     for (let fold = 0; fold < folds.count; fold++) {
-      const goal = {settings, totalWeight: this.loaded.totalWeight - folds.totalWeights[fold], fold, growth}
+      const goal = {settings, totalWeight: sum(folds.trainingWeights[fold]), leftOut: folds.leftOut(fold), growth}
       const results = await this.solveAll(partOf(task, 'fold', fold, folds.count), goal, (pool) =>
         index.heldOut(pool, folds.ofRow, fold),
       )
@@ -102,7 +103,12 @@ export class Fitter {
 
   private async solveAll<Result>(
     task: Task,
-    {settings, totalWeight, fold, growth}: {settings: MemorySettings; totalWeight: number; fold?: number; growth?: number},
+    {
+      settings,
+      totalWeight,
+      leftOut,
+      growth,
+    }: {settings: MemorySettings; totalWeight: number; growth?: number} & Pick<Problem, 'leftOut'>,
     collect: (pool: Pool) => Promise<Result>,
   ): Promise<[Solved, Result][]> {
     const {checkpoint, start, run, version1} = this.loaded
@@ -118,11 +124,11 @@ export class Fitter {
         c,
         lambda,
         vectors: this.vectors,
-        fold,
+        leftOut,
         findsLargeColumns: version1?.findsLargeColumns ?? true,
         traced: run.record !== undefined,
       }
-      if (growth) problem.warmStart = {name: ` ${fold} ${k}`, growth}
+      if (growth) problem.warmStart = {name: ` ${leftOut![0]} ${k}`, growth}
       if (start && (growth ?? 1) === 1)
         problem.start = start.slice((k * start.length) / this.costs.length, ((k + 1) * start.length) / this.costs.length)
       return checkpoint.once<[Solved, Result]>(`${stepOf(own)}/solve`, async () => [

@@ -70,6 +70,13 @@ export class MemoryJob {
     return this.loader.pieceRows
   }
 
+  /** They are given only once. */
+  takePieceKeys(): [piece: number, keys: Float64Array][] {
+    const keys = [...this.loader.pieceKeys]
+    this.loader.pieceKeys.clear()
+    return keys
+  }
+
   /** The rows' places in the input, their classes or targets, and any weights that it gave them. */
   locateRows(
     pieceStarts: Map<number, number>,
@@ -86,7 +93,7 @@ export class MemoryJob {
     this.data.blocks.forEach((block, k) => (block.rowWeights = weights[k]))
   }
 
-  setFolds(folds: Uint32Array[]): void {
+  setFolds(folds: Int32Array[]): void {
     this.data.blocks.forEach((block, k) => (block.folds = folds[k]))
   }
 
@@ -201,9 +208,9 @@ export class MemoryJob {
 
   /** The scores of the rows that were left out. */
   heldOutScores(): Float64Array[] {
-    const {vectors, fold} = this.problem
+    const {vectors, leftOut} = this.problem
     return this.data.blocks.map((block) =>
-      block.score(this.solved, vectors).filter((_, at) => block.folds![Math.floor(at / vectors)] === fold),
+      block.score(this.solved, vectors).filter((_, at) => block.folds![Math.floor(at / vectors)] === leftOut![0]),
     )
   }
 

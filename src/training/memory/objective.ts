@@ -19,8 +19,8 @@ export interface Problem extends Pick<Start, 'lambda' | 'warmStart' | 'findsLarg
   c: number
   /** More than one means a loss of all classes together. */
   vectors: number
-  /** The fold to leave out. */
-  fold?: number
+  /** The folds to leave out, of which the first is scored. */
+  leftOut?: [first: number, last: number]
   /** The weights to start from, laid out as `MemoryJob.weights` gives them. */
   start?: Float64Array
 }
@@ -74,7 +74,7 @@ export async function setObjective(
   {targets}: DataShape,
   start?: Float64Array,
 ): Promise<SolverStart> {
-  const {settings, costs, c, vectors, fold} = problem
+  const {settings, costs, c, vectors, leftOut} = problem
   const {loss, freeBias, epsilon, nu} = settings
   const {hasGap} = SOLVER_TABLE[settings.solver]
   const {task, degree} = LOSS_DEFINITIONS[loss]
@@ -84,7 +84,7 @@ export async function setObjective(
     for (const block of data.blocks) {
       block.setCosts(
         costs.map((cost) => cost * factor),
-        fold,
+        leftOut,
       )
       block.setObjective(loss, vectors, {freeBias, epsilon, unit, offset})
     }

@@ -20,12 +20,16 @@ export class RowIndex {
       for (const block of blocks) block[name]?.forEach((value, row) => (all![block.places[row]] = value))
       return all
     }
+    const pieceKeys = (await pool.all('takePieceKeys')).flat()
+    const keys = pieceKeys.length > 0 ? new Float64Array(rows) : undefined
+    for (const [piece, own] of pieceKeys) keys!.set(own, starts.get(piece))
     return new RowIndex(
       pool,
       located.map((blocks) => blocks.map(({places}) => places)),
       classes,
       inOrder('weights'),
       inOrder('targets'),
+      keys,
     )
   }
 
@@ -37,6 +41,7 @@ export class RowIndex {
     /** The weights that the input itself gives its rows. */
     readonly weights?: Float64Array,
     readonly targets?: Float64Array,
+    readonly keys?: Float64Array,
   ) {}
 
   async sendWeights(weights: Float64Array): Promise<void> {
@@ -44,15 +49,15 @@ export class RowIndex {
     await Promise.all(this.places.map((blocks, rank) => this.pool.call(rank, 'setRowWeights', blocks.map(pick))))
   }
 
-  async sendFolds(folds: Uint32Array): Promise<void> {
-    const pick = (places: Float64Array) => Uint32Array.from(places.map((place) => folds[place]))
+  async sendFolds(folds: Int32Array): Promise<void> {
+    const pick = (places: Float64Array) => Int32Array.from(places.map((place) => folds[place]))
     await Promise.all(this.places.map((blocks, rank) => this.pool.call(rank, 'setFolds', blocks.map(pick))))
   }
 
   /** The places of a fold's rows, and the scores that this pool's last solve gives them. */
   async heldOut(
     pool: WorkerPool<MemoryJob>,
-    folds: Uint32Array,
+    folds: Int32Array,
     fold: number,
   ): Promise<{places: Float64Array; scores: Float64Array}[]> {
     const scores = (await pool.all('heldOutScores')).flat()

@@ -1,6 +1,7 @@
 // The coordinator of the solvers that hold the rows in memory: load, validate, fit, save.
 import {sum} from '../../util/arrays.js'
 import {DataError, UsageError} from '../../util/errors.js'
+import {flagOf} from '../../util/ranges.js'
 import type {Input} from '../../format/data/input.js'
 import {isSmooth} from '../../model/losses.js'
 import type {ModelInfo} from '../../model/model.js'
@@ -15,7 +16,8 @@ import {countCopies} from './copies.js'
 import {memoryJob} from './definition.js'
 import {FittedWeights} from './fitted-weights.js'
 import {Fitter, type Loaded} from './fitter.js'
-import {onlyValidates, searchesC} from '../options/options.js'
+import {drawsFolds, onlyValidates, THRESHOLD_OPTIONS} from '../options/options.js'
+import {holdOutOption} from '../options/topics/validation.js'
 import {RowIndex} from './row-index.js'
 import type {RunResult} from '../result.js'
 import {biasInfo, biasOf, describeModel, onWorkers, openCheckpoint, type Run} from '../run.js'
@@ -101,17 +103,18 @@ async function prepare(given: Run, pool: WorkerPool<MemoryJob>, input: Input, se
   if (tally.rows === 0) throw new DataError(`${input.name} has no rows`)
   // Rows without classes all have the same label.
   const labels = taskOf(settings).outline ? found : orderLabels(found, input.name, options.positiveLabel)
-  if (labels.length > 2 && options.threshold)
-    throw new UsageError(`--threshold needs two classes, but ${input.name} has ${labels.length}`)
   const info = describeModel(run, settings, labels, found)
-  if (info.scheme === 'crammer-singer' && options.threshold) throw new UsageError('--threshold does not apply to Crammer-Singer')
+  const threshold = THRESHOLD_OPTIONS.find((name) => options[name])
+  if (threshold && labels.length > 2)
+    throw new UsageError(`${flagOf(threshold)} needs two classes, but ${input.name} has ${labels.length}`)
+  if (threshold && info.scheme === 'crammer-singer') throw new UsageError(`${flagOf(threshold)} does not apply to Crammer-Singer`)
   for (const warning of labelWarnings(tally.labels, input.layout)) observer.onWarning?.(warning)
   run.check(info)
   checkRowCount(run.rowWeights, tally.rows, input.name)
 
   const earlier = run.resumed && (await (await import('./resumed-weights.js')).ResumedWeights.read(run.resumed, info, run))
   const [numbering] = await pool.all('finishLoading', labels, biasOf(options), earlier?.ids)
-  const holdsOut = options.folds !== undefined || searchesC(options) || options.calibrate
+  const holdsOut = drawsFolds(options)
   const index = run.rowWeights || input.layout.weighted || holdsOut ? await RowIndex.build(pool, tally.rows) : undefined
   if (index?.weights) run = {...run, rowWeights: index.weights.map((weight, row) => weight * (given.rowWeights?.[row] ?? 1))}
   const {rowWeights} = run
@@ -122,7 +125,8 @@ async function prepare(given: Run, pool: WorkerPool<MemoryJob>, input: Input, se
   const totalWeight = sum(classTotals)
   const start = earlier?.weightsFor(await pool.call(0, 'ids'))
   const weights = classWeights(options, labels, classTotals, observer)
-  await checkpoint.bind(() => fingerprintOf(pool, [rowWeights, start]))
+  const foldKeys = holdOutOption(options) && index?.keys
+  await checkpoint.bind(() => fingerprintOf(pool, [rowWeights, start, foldKeys]))
   if (settings.scale) await pool.all('rescale', settings.scale, labels.length, totalWeight)
   const [shape] = await pool.all('shape', labels.length)
   if (suitsRemovingSingletons(settings, info) && (version1?.removesSingletons ?? true)) await pool.all('allowRemovingSingletons')
@@ -170,8 +174,9 @@ export function trainInMemory(planned: Run, given: MemorySettings): Promise<RunR
     const ran = settings.solver === 'auto' ? settingsFor(summary.solver, settings) : settings
     const info = describeModel(run, ran, facts.classes, found)
     const width = Math.max(Number(ids.at(-1) ?? 0), run.resumed?.info.width ?? -Infinity)
+    const {threshold = info.threshold} = common
     await run.save({
-      info: {...info, bias: biasInfo(run.options, weights.biasWeights), calibration: validation?.calibration, width},
+      info: {...info, threshold, bias: biasInfo(run.options, weights.biasWeights), calibration: validation?.calibration, width},
       chunks: weights,
       idRange: [Number(ids[0] ?? 1), Number(ids.at(-1) ?? 0)],
     })

@@ -2,7 +2,9 @@
 import {LOSS_DEFINITIONS} from '../../model/losses.js'
 import type {Calibration} from '../../model/model.js'
 import {penaltyTerms} from '../../model/penalties.js'
-import {Folds} from '../selection/cross-validation.js'
+import type {Folds} from '../selection/cross-validation.js'
+import {accept, type Assessment, assess, drawFolds} from '../selection/held-out.js'
+import {CHECKING_GROUPS, checkSuspectedGroups} from '../selection/suspected-groups.js'
 import {type Fitter, type Loaded, stepOf, type Task} from './fitter.js'
 import {onlyValidates, searchesC, type SolverOptions} from '../options/options.js'
 import type {RowIndex} from './row-index.js'
@@ -10,6 +12,7 @@ import type {RunResult} from '../result.js'
 import {epsilonsBelow, errorOf, powerOfTwoBelow, searchC} from '../selection/search.js'
 import {tieBreakOf} from '../selection/tie-break.js'
 import {type MemorySettings, SOLVER_TABLE} from '../options/solvers.js'
+import {repeatsPerWeight} from '../weights.js'
 import type {Solved} from './solving.js'
 
 export interface Validation {
@@ -17,8 +20,10 @@ export interface Validation {
   settings: MemorySettings
   solves: Solved[]
   calibration?: Calibration[]
-  findings: Pick<RunResult, 'crossValidation' | 'bestC' | 'bestEpsilon' | 'search'>
+  findings: Pick<RunResult, 'crossValidation' | 'heldOut' | 'threshold' | 'bestC' | 'bestEpsilon' | 'search'>
 }
+
+type ScoreHeldOut = (task: Task, settings: MemorySettings, folds: Folds, growth?: number) => ReturnType<Fitter['scoreHeldOut']>
 
 /** LIBLINEAR's limit for a regression. */
 const LARGEST_REGRESSION_C = 2 ** 20
@@ -47,51 +52,48 @@ async function firstC(loaded: Loaded, settings: MemorySettings): Promise<number>
 }
 
 /** The values of ε to search, which only LIBLINEAR's `-C` does. */
-function epsilonsFor({findC, auto, epsilon}: SolverOptions, settings: MemorySettings, targets?: Float64Array) {
+function epsilonsFor({findC, auto, epsilon}: SolverOptions, settings: MemorySettings, {targets, weights}: Folds['rows']) {
   if (!findC || auto || settings.epsilon === undefined) return undefined
   return epsilonsBelow(
-    targets!.reduce((most, target) => Math.max(most, Math.abs(target)), 0),
+    targets!.reduce((most, target, row) => (weights?.[row] === 0 ? most : Math.max(most, Math.abs(target))), 0),
     epsilon,
   )
 }
 
-export async function validate(loaded: Loaded, fitter: Fitter, index: RowIndex, settings: MemorySettings): Promise<Validation> {
-  const {run, info, checkpoint} = loaded
+/** Cross-validates once, or searches. Gives the settings that it ends with, and their trial. */
+async function choose(loaded: Loaded, folds: Folds, settings: MemorySettings, scoreHeldOut: ScoreHeldOut) {
+  const {run, info, checkpoint, classWeights} = loaded
   const {options} = run
-  const folds = new Folds(run, index.classes, info, index.targets)
-  await index.sendFolds(folds.ofRow)
-  const split = {folds, index}
-  const weightOf = (row: number) => loaded.classWeights[index.classes[row]] * (run.rowWeights?.[row] ?? 1)
+  const {targets, weights} = folds.rows
   const breaksTies = options.searchC || (options.findC && options.auto)
 
   const attempt = (task: Task, tried: MemorySettings, growth?: number) =>
     checkpoint.once(stepOf(task), async () => {
-      const {solves, scores} = await fitter.scoreHeldOut(task, tried, split, growth)
-      const calibration = options.calibrate ? folds.calibrate(scores) : undefined
-      const crossValidation = folds.judge(scores, calibration)
-      const heldOut = {scores, classes: index.classes, weightOf}
+      const {solves, scores} = await scoreHeldOut(task, tried, folds, growth)
+      const assessment: Assessment = assess(run, info, scores, folds)
+      const {crossValidation, calibration} = assessment
       return {
+        ...assessment,
         solves,
-        crossValidation,
-        tieBreak: breaksTies ? tieBreakOf(crossValidation, {...info, calibration}, heldOut) : undefined,
-        calibration,
+        tieBreak: breaksTies ? tieBreakOf(crossValidation, {...info, calibration}, {scores, folds, classWeights}) : undefined,
         size: Math.sqrt(solves.reduce((sum, {size}) => sum + size, 0)),
         converged: !SOLVER_TABLE[tried.solver].hasGap || tried.tolerance === 0 || solves.every(({converged}) => converged),
       }
     })
 
   if (!searchesC(options)) {
-    const {solves, crossValidation, calibration} = await attempt({stage: 'cross-validating', names: [], from: 0, to: 1}, settings)
-    return {settings, solves, calibration, findings: onlyValidates(options) ? {crossValidation} : {}}
+    const trial = await attempt({stage: 'cross-validating', names: [], from: 0, to: 1}, settings)
+    return {settings, trial, findings: onlyValidates(options) ? {crossValidation: trial.crossValidation} : {}}
   }
+  const rows = folds.figureWeights ? loaded.totalWeight * repeatsPerWeight(weights) : folds.ofRow.length
   const first = await firstC(loaded, settings)
   const plan = {
     brief: options.auto,
-    isTall: loaded.features <= Math.min(TALL.features, index.classes.length / TALL.rows),
+    isTall: loaded.features <= Math.min(TALL.features, rows / TALL.rows),
     unit: Math.max(...unitsOfC(loaded, settings)),
-    largest: index.targets && LARGEST_REGRESSION_C,
+    largest: targets && LARGEST_REGRESSION_C,
   }
-  const epsilons = epsilonsFor(options, settings, index.targets)
+  const epsilons = epsilonsFor(options, settings, folds.rows)
   const candidates = epsilons?.map((epsilon) => ({...settings, epsilon})) ?? [settings]
   const searches = []
   let last = first
@@ -111,7 +113,25 @@ export async function validate(loaded: Loaded, fitter: Fitter, index: RowIndex, 
     searches.push({...search, settings: at(search.bestC)})
   }
   const {bestC, best, points, settings: chosen} = searches.reduce((a, b) => (errorOf(b.best) < errorOf(a.best) ? b : a))
-  const {solves, crossValidation, calibration} = best
-  const findings = {crossValidation, bestC, ...(epsilons && {bestEpsilon: chosen.epsilon}), search: points}
-  return {settings: chosen, solves, calibration, findings}
+  const findings = {crossValidation: best.crossValidation, bestC, ...(epsilons && {bestEpsilon: chosen.epsilon}), search: points}
+  return {settings: chosen, trial: best, findings}
+}
+
+export async function validate(loaded: Loaded, fitter: Fitter, index: RowIndex, given: MemorySettings): Promise<Validation> {
+  const {run, info, checkpoint} = loaded
+  const {classes, targets, keys} = index
+  const folds = drawFolds(run, {classes, targets, keys, weights: run.rowWeights}, info)
+  let sent: Folds | undefined
+  const scoreHeldOut: ScoreHeldOut = async (task, settings, own, growth) => {
+    if (own !== sent) await index.sendFolds((sent = own).ofRow)
+    return fitter.scoreHeldOut(task, settings, {folds: own, index}, growth)
+  }
+  const {settings, trial, findings} = await choose(loaded, folds, given, scoreHeldOut)
+  const accepted = accept(run, trial)
+  const task = {stage: CHECKING_GROUPS, names: [], from: 0, to: 1}
+  const warning = await checkpoint.once(stepOf(task), () =>
+    checkSuspectedGroups(run, info, folds, trial, async (grouped) => (await scoreHeldOut(task, settings, grouped)).scores),
+  )
+  if (warning) run.observer.onWarning?.(warning)
+  return {settings, solves: trial.solves, calibration: trial.calibration, findings: {...findings, ...accepted}}
 }

@@ -30,3 +30,10 @@ export const searchesC = ({searchC, findC}: SolverOptions) => Boolean(searchC ||
 
 /** Whether the run only cross-validates, and writes no model. */
 export const onlyValidates = ({folds, searchC, findC}: SolverOptions) => Boolean(findC) || (folds !== undefined && !searchC)
+
+/** Whether the run scores held-out rows. */
+export const drawsFolds = (options: SolverOptions) =>
+  options.folds !== undefined || searchesC(options) || Boolean(options.calibrate) || options.tuneThreshold !== undefined
+
+/** The options that set a threshold. At most one is given. */
+export const THRESHOLD_OPTIONS = ['threshold', 'probabilityThreshold', 'tuneThreshold'] as const

@@ -44,7 +44,9 @@ export async function resumeFrom<Options extends SolverOptions & Observer & {zer
     ...given,
     solver,
   }
-  for (const [name, saved] of [...own, ...Object.entries({bias: bias?.value ?? 0, threshold, zeroBased: zeroBased ?? false})]) {
+  const keepsThreshold = options.probabilityThreshold === undefined && options.tuneThreshold === undefined
+  const others = {bias: bias?.value ?? 0, threshold: keepsThreshold ? threshold : undefined, zeroBased: zeroBased ?? false}
+  for (const [name, saved] of [...own, ...Object.entries(others)]) {
     merged[name] ??= saved
     if (saved !== undefined && merged[name] !== saved) {
       options.onNote?.(`${flagOf(name)} ${JSON.stringify(merged[name])} replaces the model's ${JSON.stringify(saved)}`)

@@ -4,7 +4,7 @@ import {penaltyTerms} from '../../model/penalties.js'
 import {type LabelUse, taskOf} from '../../model/tasks.js'
 import {UsageError} from '../../util/errors.js'
 import {flagOf} from '../../util/ranges.js'
-import {type PRESETS, searchesC, type SolverChoice, type SolverName, type SolverOptions} from './options.js'
+import {type PRESETS, searchesC, type SolverChoice, type SolverName, type SolverOptions, THRESHOLD_OPTIONS} from './options.js'
 import {COCOA_OPTIONS, type Settings, SOLVER_TABLE, takesLoss} from './solvers.js'
 import {kernelFaults} from './topics/kernel.js'
 
@@ -42,7 +42,7 @@ function checkApplies(solver: SolverChoice, options: SolverOptions): void {
     )
 }
 
-const CLASS_OPTIONS = ['threshold', 'positiveLabel', 'multiclass', 'classWeight', 'w', 'calibrate'] as const
+const CLASS_OPTIONS = [...THRESHOLD_OPTIONS, 'positiveLabel', 'multiclass', 'classWeight', 'w', 'calibrate'] as const
 
 /** The options that mean nothing, by what a task makes of the labels. */
 const REFUSED: Record<LabelUse, readonly (keyof SolverOptions)[]> = {
@@ -97,6 +97,7 @@ function checkCombination(options: SolverOptions, {solver, loss, penalty}: Setti
   const searches = searchesC(options)
   const definition = SOLVER_TABLE[solver]
   const {multiclass = 'ovr'} = options
+  const thresholds = THRESHOLD_OPTIONS.filter((name) => options[name] !== undefined).map(flagOf)
   const faults: [unknown, string][] = [
     [options.regularization === 0 && definition.hasGap, `--regularization must be above 0 for ${solver}`],
     [multiclass === 'softmax' && LOSS_DEFINITIONS[loss].joint !== multiclass, '--multiclass softmax needs --loss logistic'],
@@ -115,6 +116,11 @@ function checkCombination(options: SolverOptions, {solver, loss, penalty}: Setti
     [
       options.metric === 'logLoss' && loss !== 'logistic' && !options.calibrate,
       '--metric logLoss needs --loss logistic or --calibrate',
+    ],
+    [thresholds.length > 1, `give ${thresholds[0]} or ${thresholds[1]}, not both`],
+    [
+      options.probabilityThreshold !== undefined && loss !== 'logistic' && !options.calibrate,
+      '--probability-threshold needs --loss logistic or --calibrate',
     ],
     [searches && options.regularization !== undefined, 'a search for C starts at -c, and takes no --regularization'],
     ...kernelFaults(options),

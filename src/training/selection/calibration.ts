@@ -2,16 +2,15 @@
 // of each class (Platt 1999), fitted by Newton's method with backtracking (Lin, Lin and Weng 2007).
 import type {Calibration} from '../../model/model.js'
 import {softplusOfNegative} from '../../model/classifier.js'
-import {weightSums} from '../weights.js'
+import {repeatsPerWeight, weightSums} from '../weights.js'
 
 const MOST_ROUNDS = 100
 const SMALLEST_STEP = 1e-10
 
 /** `sides` has 1 for each row of the class, and 0 for the rest. */
 export function fitSigmoid(scores: Float64Array, sides: Uint8Array, weights?: Float64Array): Calibration {
-  // Row weights count as repeats, unless they are too small to be counts.
   const totals = weightSums(sides, 2, weights)
-  const unit = weights ? Math.min(1, (totals[0] + totals[1]) / weights.filter(Boolean).length) : 1
+  const unit = 1 / repeatsPerWeight(weights)
   const [negatives, positives] = totals.map((total) => total / unit)
   const targets = [1 / (negatives + 2), (positives + 1) / (positives + 2)]
 
@@ -20,6 +19,7 @@ export function fitSigmoid(scores: Float64Array, sides: Uint8Array, weights?: Fl
     for (let row = 0; row < scores.length; row++) {
       const score = scores[row]
       const weight = weights ? weights[row] / unit : 1
+      if (weight === 0) continue
       const logit = slope * score + offset
       const p = 1 / (1 + Math.exp(-logit))
       const error = weight * (p - targets[sides[row]])

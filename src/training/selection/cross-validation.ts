@@ -1,24 +1,32 @@
-// Stratified folds, and what is learnt from scoring every row with a model that did not see it.
+// Which rows are held out together: random folds, folds of whole groups, or folds that follow one another in time.
 import seedrandom from 'seedrandom'
 
+import {sum} from '../../util/arrays.js'
 import {DataError} from '../../util/errors.js'
-import {Evaluation} from '../../metrics/evaluation.js'
-import {Residuals} from '../../metrics/regression.js'
-import {type LabelUse, taskOf} from '../../model/tasks.js'
-import type {Calibration, ModelInfo} from '../../model/model.js'
 import {resolveSeed} from '../../util/ranges.js'
-import {Classifier} from '../../model/classifier.js'
-import {fitSigmoid} from './calibration.js'
-import type {Metric} from '../options/options.js'
-import type {CrossValidation} from '../result.js'
-import type {SolverChoice} from '../options/solver-names.js'
-import {SOLVER_TABLE} from '../options/solvers.js'
+import {picked, sortedOrder} from '../../util/sorting.js'
+import type {SolverOptions} from '../options/options.js'
+import type {FoldsBy} from '../result.js'
 import type {Run} from '../run.js'
-import {weightSums} from '../weights.js'
+import {repeatsPerWeight} from '../weights.js'
+import {GroupTally} from './groups.js'
+import {countInstants, partsInTime} from './times.js'
 
 const DEFAULT_FOLDS = 5
-/** Under `--auto`, this many rows measure well enough in fewer folds. */
-const MANY_ROWS = {rows: 4000, folds: 3}
+/** Under `--auto`, this many rows or groups measure well enough in fewer folds. */
+const MANY = {units: 4000, folds: 3}
+/** The fold of a row that is never held out: one of weight 0, or one of the earliest. */
+const NO_FOLD = -1
+
+/** What is known of each row, in input order. */
+export interface RowFacts {
+  /** Its index among the model's labels. */
+  classes: Uint8Array | Uint16Array
+  targets?: Float64Array
+  weights?: Float64Array
+  /** That of its group, or its time. */
+  keys?: Float64Array
+}
 
 /** Shuffles the rows, and assigns one class after another round the folds. */
 export function assignFolds(classes: ArrayLike<number>, count: number, seed: number): Uint32Array {
@@ -38,89 +46,129 @@ export function assignFolds(classes: ArrayLike<number>, count: number, seed: num
   return folds
 }
 
-interface Truth {
-  classes: ArrayLike<number>
-  targets?: Float64Array
+/** How some rows, none of weight 0, can be divided. */
+interface Division {
+  /** The most folds that they allow, and why, for a message. */
+  most: number
+  shortage: string
+  /** The independent rows or groups, if those decide how well a fold measures. */
+  units?: number
+  assign(count: number, seed: number): ArrayLike<number>
 }
 
-type Measured = Partial<Record<Metric | 'squaredCorrelation', number | null>>
+const plural = (count: number, noun: string) => `${count} ${noun}${count === 1 ? '' : 's'}`
 
-function measureClasses(info: ModelInfo, all: Float64Array, classOf: (row: number) => number): Measured {
-  const classifier = new Classifier(info)
-  const evaluation = new Evaluation(classifier)
-  classifier.eachRow(all, (scores, row) => evaluation.add(scores, classOf(row)))
-  return evaluation.metrics(info.labels, [...info.labels.keys()])
-}
+const DIVISIONS: Record<FoldsBy, (rows: RowFacts, options: SolverOptions) => Division> = {
+  rows: ({classes, weights}) => ({
+    most: classes.length,
+    shortage: `there are only ${classes.length} rows`,
+    units: weights ? sum(weights) * repeatsPerWeight(weights) : classes.length,
+    assign: (count, seed) => assignFolds(classes, count, seed),
+  }),
 
-/** The metrics of held-out scores, by what the labels are. Rows without labels are all taken to lie inside, as 1. */
-const MEASURES: Record<LabelUse, (info: ModelInfo, scores: Float64Array, truth: Truth) => Measured> = {
-  classes: (info, scores, {classes}) => measureClasses(info, scores, (row) => classes[row]),
-  ignored: (info, scores) => measureClasses(info, scores, () => 1),
-  targets(_, scores, {targets}) {
-    const residuals = new Residuals()
-    residuals.add(scores, targets!)
-    return residuals.metrics()
+  groups({classes, weights, keys}) {
+    const tally = new GroupTally()
+    const groups = Uint32Array.from(keys!, (key, row) => tally.add(key, classes[row], weights?.[row]))
+    return {
+      most: tally.size,
+      shortage: `--group-column has only ${plural(tally.size, 'group')}`,
+      units: tally.size,
+      assign(count, seed) {
+        const ofGroup = tally.assign(Array<number>(count).fill(1 / count), seed)
+        return groups.map((group) => ofGroup[group])
+      },
+    }
   },
+
+  /** As in scikit-learn's TimeSeriesSplit, the folds are of one size, and what is left over comes before the first. */
+  time({classes, weights, keys}, {inOrder}) {
+    const times = inOrder ? Float64Array.from(classes.keys()) : keys!
+    const order = sortedOrder(times)
+    const timeline = {
+      rows: times.length,
+      timeAt: (k: number) => times[order[k]],
+      weightAt: weights && ((k: number) => weights[order[k]]),
+    }
+    const instants = countInstants(timeline)
+    const total = weights ? sum(weights) * repeatsPerWeight(weights) : times.length
+    return {
+      most: instants - 1,
+      shortage: `${inOrder ? `there are only ${plural(instants, 'row')}` : `--time-column has only ${plural(instants, 'distinct time')}`}, of which the first is never held out`,
+      assign(count) {
+        const share = Math.max(1, Math.floor(total / (count + 1))) / total
+        const partOf = partsInTime(timeline, [1 - count * share, ...Array<number>(count).fill(share)])
+        return times.map((time) => partOf(time) + NO_FOLD)
+      },
+    }
+  },
+}
+
+export const foldsBy = ({groupColumn, timeColumn, inOrder}: SolverOptions): FoldsBy =>
+  groupColumn !== undefined ? 'groups' : timeColumn !== undefined || inOrder ? 'time' : 'rows'
+
+function countFolds(
+  by: FoldsBy,
+  {most, shortage, units = 0}: Division,
+  {options, observer}: Pick<Run, 'options' | 'observer'>,
+): number {
+  const {folds = options.auto && units >= MANY.units ? MANY.folds : DEFAULT_FOLDS} = options
+  if (most >= folds) return folds
+  if (by === 'rows' && most < 2) throw new DataError('only one row has a weight above 0, which leaves nothing to train on')
+  if (by !== 'rows' && (most < 2 || options.folds !== undefined))
+    throw new DataError(`${shortage}, which is too few for ${most < 2 ? 'cross-validation' : `--folds ${folds}`}`)
+  observer.onWarning?.(`${shortage}, so ${by === 'time' ? `there are ${most} folds` : 'each is a fold of its own'}`)
+  return most
 }
 
 export class Folds {
   readonly count: number
-  /** The fold of each row. */
-  readonly ofRow: Uint32Array
-  /** The sum of each fold's row weights. */
-  readonly totalWeights: number[]
-  readonly metric: Metric
+  /** The fold of each row, from 0; or -1. */
+  readonly ofRow: Int32Array
+  /** The rows' weights, with 0 for those that are never held out. Absent if all are 1. */
+  readonly weights?: Float64Array
+  /** The same, as the held-out figures count them. */
+  readonly figureWeights?: Float64Array
+  /** Per fold, the weight of each class among the rows that its model is trained on. */
+  readonly trainingWeights: number[][]
 
-  /** `classes` gives each row's index in the labels of `info`. Scores come row by row, one per weight vector. */
   constructor(
-    private readonly run: Run,
-    private readonly classes: Uint8Array | Uint16Array,
-    private readonly info: ModelInfo,
-    private readonly targets?: Float64Array,
+    run: Pick<Run, 'options' | 'observer' | 'input'>,
+    readonly rows: RowFacts,
+    readonly by = foldsBy(run.options),
   ) {
-    const {auto, seed, metric = taskOf(info).metrics[0]} = run.options
-    const {folds = auto && classes.length >= MANY_ROWS.rows ? MANY_ROWS.folds : DEFAULT_FOLDS} = run.options
-    this.count = Math.min(folds, classes.length)
-    if (this.count < folds) run.observer.onWarning?.(`there are only ${classes.length} rows, so each is a fold of its own`)
-    this.ofRow = assignFolds(classes, this.count, resolveSeed(seed))
-    this.metric = metric
-    const sums = weightSums(this.ofRow, this.count, run.rowWeights)
-    if (sums.filter(Boolean).length < 2)
-      throw new DataError('all rows of weight above 0 lie in one fold, which leaves nothing to train on')
-    this.totalWeights = sums
-    if (taskOf(info).learnsFrom === 'ignored')
-      run.observer.onNote?.('labels are not read, so the accuracy is the share of held-out rows that are predicted 1')
-    if (run.resumed && !SOLVER_TABLE[info.settings.solver as SolverChoice].hasGap)
-      run.observer.onWarning?.(
-        'every fold starts from the resumed model, so if that has seen these rows, the held-out scores are too optimistic',
-      )
-  }
-
-  /** One sigmoid per weight vector. */
-  calibrate(scores: Float64Array): Calibration[] {
-    const {classes, info} = this
-    const positives = info.scheme === 'binary' ? [1] : [...info.labels.keys()]
-    return positives.map((positive, k) =>
-      fitSigmoid(
-        Float64Array.from(classes, (_, row) => scores[row * positives.length + k]),
-        Uint8Array.from(classes, (label) => Number(label === positive)),
-        this.run.rowWeights,
-      ),
-    )
-  }
-
-  judge(all: Float64Array, calibration?: Calibration[]): CrossValidation {
-    const {info, metric, classes, targets} = this
-    const measured = MEASURES[taskOf(info).learnsFrom](metric === 'logLoss' ? {...info, calibration} : info, all, {
-      classes,
-      targets,
-    })
-    const {squaredCorrelation} = measured
-    return {
-      metric,
-      value: measured[metric] ?? NaN,
-      folds: this.count,
-      ...(squaredCorrelation !== undefined && {squaredCorrelation}),
+    const {classes, keys} = rows
+    const weights = run.input.layout.weighsOnlyLoss ? undefined : rows.weights
+    const places = weights?.includes(0) ? Uint32Array.from(weights.keys()).filter((row) => weights[row] > 0) : undefined
+    const counted = places && {
+      classes: picked(classes, places),
+      weights: picked(weights!, places),
+      keys: keys && picked(keys, places),
     }
+    const division = DIVISIONS[by](counted ?? {classes, weights, keys}, run.options)
+    this.count = countFolds(by, division, run)
+    const folds = division.assign(this.count, resolveSeed(run.options.seed))
+    this.ofRow = places ? new Int32Array(classes.length).fill(NO_FOLD) : Int32Array.from(folds)
+    places?.forEach((row, k) => (this.ofRow[row] = folds[k]))
+    const heldOut = (fold: number, row: number) => (fold === NO_FOLD ? 0 : (rows.weights?.[row] ?? 1))
+    this.weights = by === 'time' ? Float64Array.from(this.ofRow, heldOut) : rows.weights
+    this.figureWeights = run.input.layout.weighsOnlyLoss ? undefined : this.weights
+    this.trainingWeights = this.sumTrainingWeights()
+  }
+
+  /** The first and the last fold that a fold's model does not see. */
+  leftOut(fold: number): [first: number, last: number] {
+    return [fold, this.by === 'time' ? this.count - 1 : fold]
+  }
+
+  private sumTrainingWeights(): number[][] {
+    const {classes, weights} = this.rows
+    const classCount = 1 + (classes as Uint16Array).reduce((a, b) => Math.max(a, b))
+    const sums = Array.from({length: this.count + 1}, () => Array<number>(classCount).fill(0))
+    this.ofRow.forEach((fold, row) => (sums[fold - NO_FOLD][classes[row]] += weights ? weights[row] : 1))
+    return Array.from({length: this.count}, (_, fold) => {
+      const [first, last] = this.leftOut(fold)
+      const seen = sums.filter((_, k) => k + NO_FOLD < first || k + NO_FOLD > last)
+      return sums[0].map((_, label) => sum(seen.map((own) => own[label])))
+    })
   }
 }

@@ -74,6 +74,8 @@ export class FtrlJob {
   private pass!: Pass
   private gathered!: Gathered
   private digests: Hash[] = []
+  /** From a scan, the keys of the pieces that were parsed here. */
+  private keys: [piece: number, keys: Float64Array][] = []
   private rows = 0
   private order!: RowOrder
   private lastStep: Promise<unknown> = Promise.resolve()
@@ -113,6 +115,7 @@ export class FtrlJob {
     this.reader = await RowReader.create(this.plan.layout)
     this.pass = pass
     this.rows = 0
+    this.keys = []
     this.order = new RowOrder()
     this.gathered = {targets: [], weights: [], scores: []}
     this.digests = pass.digests ? this.shards.map(() => createHash('sha256')) : []
@@ -132,6 +135,10 @@ export class FtrlJob {
     for (const {kernel} of this.shards) kernel.endBatch()
     const digests = this.digests.map((hash, k) => `${rank + k * size} ${hash.digest('hex')}`)
     return {position: this.position(), tally: this.reader.tally, digests, followsLabel: this.order.followsLabel, ...this.gathered}
+  }
+
+  takePieceKeys(): [piece: number, keys: Float64Array][] {
+    return this.keys.splice(0)
   }
 
   /** Ends the scan for `--scale`, given the weight of all rows. */
@@ -165,6 +172,7 @@ export class FtrlJob {
     const batch = this.reader.read(piece)
     // After a fault the steps continue without rows, so that no worker is left waiting.
     if (!batch) return Array.from({length: shards}, noRows)
+    if (batch.keys && this.pass.kind === 'scan') this.keys.push([piece.index, batch.keys.slice()])
     const values = batch.values ?? (settings.scale ? new Float64Array(batch.idLow.length).fill(1) : null)
     return toShardBatches(
       {...batch, values},

@@ -16,6 +16,9 @@ import {type PassListener, runPass, type Stream} from './passes.js'
 import {labelWarnings} from '../label-checks.js'
 import type {RunResult} from '../result.js'
 import {biasInfo, biasOf, describeModel, onWorkers, openCheckpoint, type Run} from '../run.js'
+import {drawsFolds} from '../options/options.js'
+import {holdOutOption} from '../options/topics/validation.js'
+import type {Folds, RowFacts} from '../selection/cross-validation.js'
 import type {StreamSettings} from '../options/settings.js'
 import {streamJob} from './definition.js'
 import {choosesPositive, findPositive, StreamLabels} from './labels.js'
@@ -28,17 +31,8 @@ interface SavedPass {
   epochLoss: number[]
 }
 
-interface Scanned {
-  classes: Uint8Array
-  /** Each row's own weight times that of `--row-weights`, if it has either. */
-  weights?: Float64Array
-}
-
 const needsScan = ({options, checkpointFile}: Run) =>
-  options.classWeight === 'balanced' ||
-  options.scale !== undefined ||
-  options.folds !== undefined ||
-  Boolean(checkpointFile?.lasting)
+  options.classWeight === 'balanced' || options.scale !== undefined || drawsFolds(options) || Boolean(checkpointFile?.lasting)
 
 class Learner {
   private known?: {rows: number; info: ModelInfo}
@@ -70,7 +64,7 @@ class Learner {
   }
 
   /** Reads the input without learning, for the class weights, the scales and the checkpoint's fingerprint. */
-  async scan(): Promise<Scanned> {
+  async scan(): Promise<RowFacts> {
     const {options, observer, rowWeights, resumed, checkpointFile} = this.run
     const {
       targets,
@@ -86,6 +80,11 @@ class Learner {
     const weights = this.stream.input.layout.weighted
       ? joined(ownWeights, Float64Array).map((weight, row) => weight * (rowWeights?.[row] ?? 1))
       : rowWeights
+    const pieces = (await this.stream.pool.all('takePieceKeys')).flat().sort(([a], [b]) => a - b)
+    const keys = joined(
+      pieces.map(([, own]) => own),
+      Float64Array,
+    )
     const sums = weightSums(classes, 2, weights)
     this.classCosts = classWeights(options, this.facts.info.labels, sums, observer)
     await this.stream.pool.all('finishScales', sum(sums))
@@ -93,10 +92,11 @@ class Learner {
       const hash = createHash('sha256')
         .update(digests.join())
         .update(rowWeights ?? '')
+        .update(holdOutOption(options) ? keys : '')
       for await (const {ids, state} of resumed?.chunks ?? []) hash.update(ids).update(state!.z).update(state!.n)
       return hash.digest('hex')
     })
-    return {classes, weights}
+    return {classes, weights, keys}
   }
 
   /** Runs the epochs, from where the checkpoint's step was left if it was, and gives their losses. */
@@ -110,8 +110,7 @@ class Learner {
       const {position} = await this.pass(step, pass, epochLoss.length, () => (checkpoint.due ? save : undefined))
       if (position.mass === 0 && this.stream.input.layout.weighted) throw new DataError('every row weight is 0')
       epochLoss.push(position.loss / (position.mass || 1))
-      if (run.options.folds === undefined)
-        run.observer.onNote?.(`epoch ${epochLoss.length}: loss ${epochLoss.at(-1)!.toFixed(6)}`)
+      if (step === 'training') run.observer.onNote?.(`epoch ${epochLoss.length}: loss ${epochLoss.at(-1)!.toFixed(6)}`)
       if (epochLoss.length < settings.epochs && checkpoint.due) await save({rows: 0, loss: 0, mass: 0})
     }
     return epochLoss
@@ -189,26 +188,40 @@ class Learner {
   }
 }
 
-async function crossValidate(run: Run, learner: Learner, checkpoint: Checkpoint, {classes, weights}: Scanned) {
-  const folds = new (await import('../selection/cross-validation.js')).Folds(
-    {...run, rowWeights: weights},
-    classes,
-    learner.facts.info,
-  )
-  const heldOut = new Float64Array(classes.length)
-  for (let fold = 0; fold < folds.count; fold++) {
-    const step = `fold ${fold + 1} of ${folds.count}`
+/** `stage` goes before the name of each fold's step. */
+async function scoreHeldOut(run: Run, learner: Learner, checkpoint: Checkpoint, folds: Folds, stage = ''): Promise<Float64Array> {
+  const {ofRow, count} = folds
+  const heldOut = new Float64Array(ofRow.length)
+  for (let fold = 0; fold < count; fold++) {
+    const step = `${stage}fold ${fold + 1} of ${count}`
+    const [first, last] = folds.leftOut(fold)
     const scores = await checkpoint.once(step, async () => {
       await learner.reset()
       await learner.learn(
         step,
-        heldOut.map((_, row) => (folds.ofRow[row] === fold ? 0 : (run.rowWeights?.[row] ?? 1))),
+        heldOut.map((_, row) => (ofRow[row] >= first && ofRow[row] <= last ? 0 : (run.rowWeights?.[row] ?? 1))),
       )
-      return (await learner.score(step)).filter((_, row) => folds.ofRow[row] === fold)
+      return (await learner.score(step)).filter((_, row) => ofRow[row] === fold)
     })
-    for (let row = 0, k = 0; k < scores.length; row++) if (folds.ofRow[row] === fold) heldOut[row] = scores[k++]
+    for (let row = 0, k = 0; k < scores.length; row++) if (ofRow[row] === fold) heldOut[row] = scores[k++]
   }
-  return folds.judge(heldOut)
+  return heldOut
+}
+
+async function crossValidate(run: Run, learner: Learner, checkpoint: Checkpoint, rows: RowFacts) {
+  const {accept, assess, drawFolds} = await import('../selection/held-out.js')
+  const {CHECKING_GROUPS, checkSuspectedGroups} = await import('../selection/suspected-groups.js')
+  const {info} = learner.facts
+  const folds = drawFolds(run, rows, info)
+  const assessment = assess(run, info, await scoreHeldOut(run, learner, checkpoint, folds), folds)
+  const accepted = accept(run, assessment)
+  const warning = await checkSuspectedGroups(run, info, folds, assessment, (grouped) =>
+    scoreHeldOut(run, learner, checkpoint, grouped, `${CHECKING_GROUPS}, `),
+  )
+  if (warning) run.observer.onWarning?.(warning)
+  if (run.options.folds !== undefined) return {...accepted, crossValidation: assessment.crossValidation, nonZeroWeights: null}
+  await learner.reset()
+  return accepted
 }
 
 export function trainStreaming(planned: Run, settings: StreamSettings): Promise<RunResult> {
@@ -230,10 +243,11 @@ export function trainStreaming(planned: Run, settings: StreamSettings): Promise<
     const scanned = needsScan(run) ? await learner.scan() : undefined
 
     const ready = performance.now()
-    const outcome =
-      options.folds === undefined
-        ? {epochLoss: await learner.learn('training', run.rowWeights)}
-        : {crossValidation: await crossValidate(run, learner, checkpoint, scanned!), nonZeroWeights: null}
+    const validation = drawsFolds(options) ? await crossValidate(run, learner, checkpoint, scanned!) : {}
+    const outcome = {
+      ...validation,
+      ...(options.folds === undefined && {epochLoss: await learner.learn('training', run.rowWeights)}),
+    }
     const seconds = {load: (ready - started) / 1000, solve: (performance.now() - ready) / 1000}
 
     const {rows, info} = learner.facts
@@ -246,7 +260,8 @@ export function trainStreaming(planned: Run, settings: StreamSettings): Promise<
       const width = ftrl ? undefined : await learner.largestId()
       // The chunks are read a second time only to rescue a model that could not be saved.
       const chunks = repeatable(() => learner.chunks(totals))
-      await run.save({info: {...info, bias: biasInfo(options, [weights[0]]), ftrl, width}, chunks})
+      const {threshold = info.threshold} = validation
+      await run.save({info: {...info, threshold, bias: biasInfo(options, [weights[0]]), ftrl, width}, chunks})
     } else for await (const {ids} of exportState(pool, shards)) totals.features += ids.length
     const noGap = {rounds: settings.epochs, objective: null, gap: null, converged: true}
     return {solver: 'ftrl', rows, classes: info.labels, ...totals, ...noGap, workers, blocks: shards, seconds, ...outcome}

@@ -1,10 +1,11 @@
 // Copies rows of Parquet files into new ones. The stored values of each leaf pass through with their levels, and the schema as it
 // is written, so no type is ever interpreted. A row group of the input gives one of each part. The keys of
 // folders become columns.
-import {joined, word} from '../../../util/arrays.js'
+import {bytesOf, joined, word} from '../../../util/arrays.js'
 import {DataError} from '../../../util/errors.js'
 import {quote} from '../../../util/quote.js'
-import type {RowCopier} from '../format.js'
+import type {RowCopier, RowListener} from '../format.js'
+import {RowHashes} from '../row-hashes.js'
 import type {Piece, RangePiece} from '../types.js'
 import {type Choice, ChunkWriter} from './chunk-writer.js'
 import {ParquetFile} from './file.js'
@@ -17,6 +18,7 @@ import {type Field, leavesOf} from './schema.js'
 import {type Encoders, loadEncoders, type Struct} from './thrift.js'
 
 const MARK = Buffer.from('PAR1')
+const NO_BYTES = new Uint8Array(0)
 
 /** A file that is being written. */
 class Part {
@@ -52,19 +54,36 @@ class Part {
   }
 }
 
+/** Gives a function that adds one of a page's values to the hash of a row. */
+function hasherOf({values, indices}: Page, hashes: RowHashes): (row: number, value: number) => void {
+  const bytes = ArrayBuffer.isView(values) ? bytesOf(values) : undefined
+  const width = bytes ? bytes.length / values.length : 0
+  return (row, value) => {
+    const k = indices ? indices[value] : value
+    const own: unknown = bytes ?? values[k]
+    if (bytes) hashes.add(row, bytes, k * width, (k + 1) * width)
+    else hashes.add(row, own instanceof Uint8Array ? own : Buffer.from(String(own)))
+  }
+}
+
 /** Hands each entry of a chunk to the writer of its row's part. */
-function copyChunk(pages: PageReader, leaf: Field, partOfRow: Uint32Array, writers: ChunkWriter[]): void {
+function copyChunk(pages: PageReader, leaf: Field, partOfRow: Uint32Array, writers: ChunkWriter[], hashes: RowHashes): void {
   let row = -1
   while (pages.peek() !== undefined) {
     const page = pages.read()
     const {count, definitions, repetitions} = page
     const choices = writers.map((): Choice => ({entries: [], values: []}))
+    const addToHash = hasherOf(page, hashes)
     for (let entry = 0, value = 0; entry < count; entry++) {
       if (!repetitions || repetitions[entry] === 0) row++
       if (row < 0 || row >= partOfRow.length) throw new Error('a column has too many rows')
       const choice = choices[partOfRow[row]]
       choice.entries.push(entry)
-      if (!definitions || definitions[entry] === leaf.definition) choice.values.push(value++)
+      if (definitions && definitions[entry] !== leaf.definition) hashes.add(row, NO_BYTES)
+      else {
+        addToHash(row, value)
+        choice.values.push(value++)
+      }
     }
     writers.forEach((writer, part) => writer.add(page, choices[part]))
   }
@@ -96,7 +115,7 @@ class ParquetCopier implements RowCopier {
     private readonly partitions: Partition[],
   ) {}
 
-  async copy(piece: Piece, rowsOfParts: number[][]): Promise<Uint8Array[]> {
+  async copy(piece: Piece, rowsOfParts: number[][], onRow: RowListener): Promise<Uint8Array[]> {
     const {path, start, end} = piece as RangePiece
     if (this.source?.file.path !== path) await this.open(path)
     const {file} = this.source!
@@ -107,7 +126,7 @@ class ParquetCopier implements RowCopier {
       this.parts[part] ??= new Part()
       for (const row of rows) this.partOfRow[row - groupStart] = part
     }
-    if (end === groupEnd) this.copyGroup(group)
+    if (end === groupEnd) this.copyGroup(group, onRow)
     return this.parts.map((part) => part.take())
   }
 
@@ -144,17 +163,20 @@ class ParquetCopier implements RowCopier {
     this.source = {file, columns, categorical: categoricalColumns(file.metadata)}
   }
 
-  private copyGroup(group: number): void {
+  private copyGroup(group: number, onRow: RowListener): void {
     const {file, columns, categorical} = this.source!
     const counts = this.parts.map(() => 0)
     for (const part of this.partOfRow) counts[part]++
     const filled = [...counts.keys()].filter((part) => counts[part] > 0)
+    const hashes = new RowHashes(this.partOfRow.length)
     for (const leaf of columns.flatMap(leavesOf)) {
       const writers = this.parts.map(() => new ChunkWriter(this.encoders, leaf, categorical.has(leaf.path[0])))
-      file.guarded(leaf, () => copyChunk(file.pagesOf(leaf, group), leaf, this.partOfRow, writers))
+      file.guarded(leaf, () => copyChunk(file.pagesOf(leaf, group), leaf, this.partOfRow, writers, hashes))
       for (const part of filled) this.parts[part].addChunk(writers[part])
     }
     const cells = partitionCells(file.path, this.partitions)
+    const ofFolders = Buffer.from(JSON.stringify(cells))
+    this.partOfRow.forEach((part, row) => onRow(hashes.add(row, ofFolders).take(row), part))
     for (const part of filled) {
       this.partitions.forEach((column, k) =>
         this.parts[part].addChunk(constantChunk(this.encoders, column, cells[k], counts[part])),

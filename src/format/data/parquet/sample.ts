@@ -8,7 +8,7 @@ import {displayName} from '../sources.js'
 import {folded, vectorIn} from '../tables/cells.js'
 import {describeTable} from '../tables/describe.js'
 import {schemaOf} from '../tables/schema.js'
-import {columnsListed, findName, isLabelName, placeOfColumn} from '../tables/label-column.js'
+import {columnsListed, findName, isLabelName, namedColumns, placeOfColumn} from '../tables/label-column.js'
 import type {Remarks, TableSample} from '../tables/types.js'
 import type {Layout, ReadOptions} from '../types.js'
 import type {Cells} from './cursors.js'
@@ -31,8 +31,9 @@ export interface ParquetLayout extends Layout {
 /** Only the kinds of columns of text need many rows. Partitions differ, so up to `furtherFiles` more give a few rows each. */
 const SAMPLE = {rows: 5000, leastRows: 200, cells: 100_000, furtherFiles: 16}
 
-function flaggedColumns({labelColumn, weightColumn, keep, ignore, numeric, categorical, text, date, tags}: ReadOptions) {
-  return [labelColumn, weightColumn, keep, ignore, numeric, categorical, text, date, tags].flat()
+function flaggedColumns(options: ReadOptions) {
+  const {keep, ignore, numeric, categorical, text, date, tags} = options
+  return [namedColumns(options), keep, ignore, numeric, categorical, text, date, tags].flat()
 }
 
 /** The places of the columns that a flag lists. `describeTable` refuses an item that is no column. */
@@ -48,7 +49,7 @@ function listedIn(names: string[], items: (string | number | undefined)[] = []):
 function columnsToSample(names: string[], options: ReadOptions): boolean[] {
   const model = schemaOf(options)
   const ignored = new Set(listedIn(names, options.ignore))
-  const named = new Set(listedIn(names, [options.labelColumn ?? model?.labelName, options.weightColumn]))
+  const named = new Set(listedIn(names, [options.labelColumn ?? model?.labelName, ...namedColumns(options)]))
   const mustFindLabel =
     options.labelColumn === undefined && (model?.labelName === undefined || findName(names, model.labelName) < 0)
   const known = new Set(model?.columns.map(({name}) => folded(name)))

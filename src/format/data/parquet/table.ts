@@ -3,6 +3,7 @@ import {sum} from '../../../util/arrays.js'
 import type {PieceReader, Pieces} from '../format.js'
 import type {Source} from '../sources.js'
 import type {TallyKeeper} from '../tally.js'
+import {keyReader} from '../tables/key-column.js'
 import {RowEncoder} from '../tables/row-encoder.js'
 import type {Role} from '../tables/types.js'
 import {largestValue, LineError} from '../tokens.js'
@@ -82,12 +83,14 @@ function useOf({kind}: Role, {labelsAs, table}: Layout): Use | undefined {
 export async function parquetReader(layout: ParquetLayout, keeper: TallyKeeper): Promise<PieceReader> {
   const libraries = await loadLibraries()
   await libraries.codecs.load(layout.codecs ?? [])
-  // Kept cells are read apart from the features, since they have spellings of their own.
-  const {kept, ...table} = layout.table!
-  const {roles} = table
+  // Kept cells and keys are read apart from the features, since they have spellings of their own.
+  const {kept, roles, ...rest} = layout.table!
+  const table = {...rest, roles: roles.map((role) => ({...role, key: undefined}))}
+  const keyColumn = roles.findIndex(({key}) => key)
   const {partitions = [], inTicks = []} = layout
   const stored = roles.slice(0, roles.length - partitions.length).map(({name}) => name)
   const encoder = new RowEncoder({...layout, table}, keeper)
+  const keyOf = keyColumn < 0 ? undefined : keyReader(roles[keyColumn], encoder.missing)
   let file: ParquetFile | undefined
   let places: number[] = []
   return (piece, visit) => {
@@ -104,15 +107,22 @@ export async function parquetReader(layout: ParquetLayout, keeper: TallyKeeper):
       return typeof cell === 'number' ? new Float64Array(end - start).fill(cell) : Array<unknown>(end - start).fill(cell)
     }
     const columns = roles.map((role, column) => read(column, useOf(role, layout)))
+    const keys = keyOf && new Float64Array(end - start)
     function finish(): RowBatch {
-      if (!kept) return encoder.finish()
+      const batch = {...encoder.finish(), keys}
+      if (!kept) return batch
       const cells = kept.map((column) => read(column, 'kept'))
-      return {...encoder.finish(), kept: Array.from({length: end - start}, (_, row) => cells.map((own) => keptText(own[row])))}
+      return {...batch, kept: Array.from({length: end - start}, (_, row) => cells.map((own) => keptText(own[row])))}
     }
     encoder.placeOf = (row) => ({path, piece: index, offset: start + row, row: start + row + 1})
     encoder.builder.start()
     const at = {row: 0}
     try {
+      if (keys) {
+        const cells = read(keyColumn, 'kept')
+        for (; at.row < keys.length; at.row++)
+          keys[at.row] = keyOf(Number.isNaN(cells[at.row]) ? '' : keptText(cells[at.row]).trim())
+      }
       if (!visit && addWholeColumns(encoder, columns, end - start, layout, at)) return finish()
       const cells = Array<unknown>(roles.length)
       for (at.row = 0; at.row < end - start; at.row++) {

@@ -141,7 +141,7 @@ export const syntax: RecordSyntax = {
         throw new LineError(
           `a sparse row leaves out the first value of ${quote(reordered.name)}, which is another in this part than in the first; give all parts the same header`,
         )
-      if (weight !== undefined && layout.training && !layout.weighted)
+      if (weight !== undefined && (layout.training || layout.readsWeights) && !layout.weighted)
         throw new LineError('this row has a weight, but the first rows have none; add {1} to the first row')
       encoder.add(cells, at, weight)
     }

@@ -34,7 +34,8 @@ export const syntax: RecordSyntax = {
   // A blank line among bare lines gets its prediction, so that the two files stay in step.
   takesBlanks: ({labels, pipeline, sampledClasses}) => labels === 'optional' && pipeline !== undefined && sampledClasses === 0,
 
-  createParser({copying, labels}, encoder) {
-    return (line, at) => encoder.add(copying && labels === 'optional' ? [] : cellsIn(line), at)
+  createParser({copying, labels, table}, encoder) {
+    const readsNoCell = copying && labels === 'optional' && !table!.roles.some(({key}) => key)
+    return (line, at) => encoder.add(readsNoCell ? [] : cellsIn(line), at)
   },
 }

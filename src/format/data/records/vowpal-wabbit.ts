@@ -4,6 +4,7 @@ import {FeatureIds, SPELLING, type Schema} from '../../../model/pipeline.js'
 import {DataError, UsageError} from '../../../util/errors.js'
 import {quote} from '../../../util/quote.js'
 import type {Sample} from '../format.js'
+import {groupKey} from '../group-key.js'
 import {normalised} from '../tables/cells.js'
 import type {RowBuilder} from '../tables/row-builder.js'
 import {largestValue, LineError, parseValue} from '../tokens.js'
@@ -125,10 +126,11 @@ export const syntax: RecordSyntax = {
       throw new DataError(`${name} is in Vowpal Wabbit's format, but the model was not trained on such rows`)
     const kept = keep?.flatMap((item) => String(item).split(','))
     if (kept?.some((column) => column !== 'tag')) throw new UsageError("--keep takes only tag from Vowpal Wabbit's rows")
+    if ((options.groupColumn ?? 'tag') !== 'tag') throw new UsageError("--group-column takes only tag from Vowpal Wabbit's rows")
     return {
       ...(options.labels === 'required' && readingOfTabs(sample)),
       table: {roles: [], schema: pipeline?.schema ?? SCHEMA, kept: kept?.map(() => 0)},
-      weighted: training,
+      weighted: training || options.readsWeights,
       prepared: pipeline ? undefined : {centred: false, identifiers: []},
     }
   },
@@ -137,7 +139,7 @@ export const syntax: RecordSyntax = {
     return (line, at) => {
       const bar = line.indexOf('|')
       if (bar < 0 && /^\s*#/.test(line)) return 'skipped'
-      if (layout.copying && layout.labels === 'optional') return encoder.builder.endRow(-1)
+      if (layout.copying && layout.labels === 'optional' && !layout.groupColumn) return encoder.builder.endRow(-1)
       if (bar < 0) throw new LineError(`expected a bar before the features in ${quote(line)}`)
       const head = line.slice(0, bar)
       const {label, importance, tag} = headOf(head, layout)
@@ -147,6 +149,9 @@ export const syntax: RecordSyntax = {
       }
       if (!layout.copying) addFeatures(line.slice(bar), encoder.builder, layout, keeper.note)
       if (layout.table!.kept) encoder.keep(layout.table!.kept.map(() => tag))
+      if (layout.groupColumn && tag === '')
+        throw new LineError(`--group-column needs a tag in every row, but ${quote(line)} has none`)
+      if (layout.groupColumn) encoder.setKey(groupKey(tag))
       encoder.endRow(label, at, importance)
     }
   },

@@ -2,6 +2,7 @@
 // The parser here defines the syntax. It words the errors, and reads the rare lines that the WebAssembly parser leaves.
 import {quote} from '../../../util/quote.js'
 import {isNumericLabel} from '../../../model/labels.js'
+import {groupKey} from '../group-key.js'
 import {lineFormat} from '../text/line-format.js'
 import {LineError, parseId, parseValue} from '../tokens.js'
 import type {Layout, LineParser, ParsedRow, ReadOptions} from '../types.js'
@@ -30,6 +31,9 @@ function parseWeightedLabel(token: string): Pick<ParsedRow, 'label' | 'weight'> 
   return {label: sparseLabel(token.slice(0, colon)), weight}
 }
 
+/** A qid is its own key, if a double holds it. */
+const keyOfQid = (digits: string) => (Number.isSafeInteger(Number(digits)) ? Number(digits) : groupKey(digits.replace(/^0+/, '')))
+
 function createParser(layout: Layout): LineParser {
   return (line) => {
     const tokens = tokensOf(line)
@@ -39,12 +43,17 @@ function createParser(layout: Layout): LineParser {
     else if (layout.labels === 'required')
       throw new LineError(`expected a label in ${quote(line)}; if rows start with label:weight, give ${WEIGHTED_FLAG}`)
     for (const token of tokens) {
-      if (/^qid:\d+$/.test(token)) continue
+      if (/^qid:\d+$/.test(token)) {
+        row.key = keyOfQid(token.slice('qid:'.length))
+        continue
+      }
       const colon = token.indexOf(':')
       if (colon < 0) throw new LineError(`expected id:value, found ${quote(token)}`)
       row.ids.push(parseId(token.slice(0, colon), token, layout))
       row.values.push(parseValue(token.slice(colon + 1), token, layout))
     }
+    if (layout.groupColumn && row.key === undefined)
+      throw new LineError(`--group-column needs a qid in every row, but ${quote(line)} has none`)
     return row
   }
 }
@@ -66,7 +75,7 @@ export const weightedLibsvm = lineFormat({
   detect: (sample, options) => judgeFirstPairs(sample.lines(), options) === 'labels' && isLibsvm(sample.lines(), options),
   describe(sample, options) {
     refuseLabelColumn(sample, options, 'libsvm')
-    const note = `the rows start with label:weight${options.training ? '' : '; the weights count only in training'}`
+    const note = `the rows start with label:weight${options.training || options.readsWeights ? '' : '; the weights count only in train and evaluate'}`
     return {weighted: true, note: options.inputFormat ? undefined : note}
   },
   createParser,

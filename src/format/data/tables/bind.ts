@@ -5,13 +5,14 @@ import {quote} from '../../../util/quote.js'
 import type {ReadOptions} from '../types.js'
 import {folded, isMissing} from './cells.js'
 import type {ColumnSample} from './column.js'
+import {groupOf} from './key-column.js'
 import {givenLabel, labelForModel} from './label-column.js'
 import {wordsOfFlag} from './missing-words.js'
 import {columnsOf, type Described, givenKinds, roleOfColumn, setNotations, weightOf} from './roles.js'
 import type {Remarks, Role, TableSample} from './types.js'
 
-/** Per feature column of the input, its place among the model's columns, or -1. */
-function matchByName(features: ColumnSample[], model: Schema, sample: TableSample, remarks: Remarks): number[] {
+/** Per feature column of the input, its place among the model's columns, or -1. The model may well lack those that are `flagged`. */
+function matchByName(features: ColumnSample[], flagged: number[], model: Schema, sample: TableSample, remarks: Remarks) {
   const names = model.columns.map(({name}) => name)
   if (features.length === names.length && features.every(({name}, k) => name === names[k])) return [...names.keys()]
   const places = new Map([...names.map((name, k) => [folded(name), k] as const), ...names.map((name, k) => [name, k] as const)])
@@ -26,7 +27,9 @@ function matchByName(features: ColumnSample[], model: Schema, sample: TableSampl
     throw new DataError(
       `${sample.input} lacks the model's column ${absent[0]}${absent.length > 1 ? ` and ${absent.length - 1} more` : ''}`,
     )
-  const extra = features.filter(({name}, k) => matches[k] < 0 && name !== '').map(({name}) => quote(name))
+  const extra = features
+    .filter(({name, index}, k) => matches[k] < 0 && name !== '' && !flagged.includes(index))
+    .map(({name}) => quote(name))
   if (extra.length > 0)
     remarks.notes.push(
       `the model does not use ${extra.slice(0, 10).join(', ')}${extra.length > 10 ? ', …' : ''} of ${sample.input}`,
@@ -34,12 +37,17 @@ function matchByName(features: ColumnSample[], model: Schema, sample: TableSampl
   return matches
 }
 
-function matchByPlace(features: ColumnSample[], model: Schema, sample: TableSample): number[] {
+function matchByPlace(features: ColumnSample[], flagged: number[], model: Schema, sample: TableSample): number[] {
   const all = [...model.columns.keys()]
   const used = all.filter((k) => model.columns[k].kind !== 'ignored')
   const skipped = features.length > all.length && features[0].isRowIndex ? [-1] : []
   const places = [all, used].find(({length}) => length + skipped.length === features.length)
   if (places) return [...skipped, ...places]
+  const rest = features.filter(({index}) => !flagged.includes(index))
+  if (rest.length < features.length) {
+    const ofRest = matchByPlace(rest, [], model, sample)
+    return features.map((column) => ofRest[rest.indexOf(column)] ?? -1)
+  }
   throw new DataError(
     `${sample.input} has ${features.length} feature columns, but the model has ${all.length}; if the label is misplaced, give --label-column`,
   )
@@ -63,9 +71,13 @@ export function bindTable(sample: TableSample, model: Schema, options: ReadOptio
   if (options.training) checkResumed(model, kinds.size > 0, options)
 
   const features = columns.filter(({index}) => index !== label.index)
-  const places =
-    model.named && sample.names ? matchByName(features, model, sample, remarks) : matchByPlace(features, model, sample)
+  const group = groupOf(sample, label.index, options)
+  const match = model.named && sample.names ? matchByName : matchByPlace
+  const places = match(features, [weight, group], model, sample, remarks)
   const placeOf = (index: number) => places[label.index >= 0 && index > label.index ? index - 1 : index]
+  const isFeature = (index: number) => (model.columns[placeOf(index)]?.kind ?? 'ignored') !== 'ignored'
+  if (isFeature(weight)) throw new UsageError('--weight-column is a feature of the model; give the weights with --row-weights')
+  if (options.training && isFeature(group)) throw new UsageError('--group-column is a feature of the model that is resumed')
   const ids = new FeatureIds(model).ofColumn
   const noDefault = options.noDefaultMissing || model.noDefaultMissing
   const roles = columns.map(({name, index}): Role => {
@@ -82,5 +94,5 @@ export function bindTable(sample: TableSample, model: Schema, options: ReadOptio
   const all = columns.map((column) => (column.index === label.index ? written[column.index] : column))
   const trainedOf = (index: number) => (index === label.index ? model.target : model.columns[placeOf(index)]) ?? {}
   setNotations(roles, all, options, remarks, trainedOf)
-  return {roles, schema: model, label: written[label.index]}
+  return {roles, schema: model, label: written[label.index], columns}
 }

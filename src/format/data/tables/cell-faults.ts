@@ -34,12 +34,13 @@ export function whyNotNumber(role: Role, text: string, layout: Layout): string {
   return notationFault(text, role.number) ?? withAdvice(cause, [asMissing(text), otherKind])
 }
 
-export function whyNotDate(role: Role, text: string, layout: Layout): string {
+/** Without a layout, the cell is one that cannot be missing or read as another kind. */
+export function whyNotDate(role: Role, text: string, layout?: Layout): string {
+  const otherWays = layout ? [asMissing(text), asKind('categorical', role, layout)] : []
   const flags = possibleOrders(text, role.dateUnit)
     .map((order) => `--date-order ${order}`)
     .join(' or ')
-  if (!flags)
-    return withAdvice(`expected a date or a time, found ${quote(text)}`, [asMissing(text), asKind('categorical', role, layout)])
+  if (!flags) return withAdvice(`expected a date or a time, found ${quote(text)}`, otherWays)
   if (!role.dateOrder) return `day and month cannot be told apart in ${quote(text)}; give ${flags}`
-  return withAdvice(`${quote(text)} is no date in the order ${role.dateOrder}`, [`${flags} reads it`, asMissing(text)])
+  return withAdvice(`${quote(text)} is no date in the order ${role.dateOrder}`, [`${flags} reads it`, ...otherWays.slice(0, 1)])
 }

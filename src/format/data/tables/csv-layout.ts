@@ -131,7 +131,8 @@ function describeText(
     dialect.bare ? remarksOnBareLines(sample, records.at(0), options) : remarksOn(sample, records, preamble, options),
   )
   const {roles, kept} = described.table!
-  const isUnreadable = (cell: string, k: number) => cell.includes('\uFFFD') && (roles[k].kind !== 'ignored' || kept?.includes(k))
+  const isUnreadable = (cell: string, k: number) =>
+    cell.includes('\uFFFD') && (roles[k].kind !== 'ignored' || roles[k].key?.use === 'group' || kept?.includes(k))
   if (!isUtf8(sample.head) && first.some((row) => row.some(isUnreadable)) && looksWestern(sample, options))
     throw new WesternTextError(`${sample.name}: ${NOT_UTF8}`)
   const {skipRows: dropped = 0} = options

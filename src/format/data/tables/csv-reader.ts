@@ -181,7 +181,8 @@ export class CsvReader {
   private checkEncoding(cells: string[]): void {
     const {kept} = this.layout.table!
     const column = cells.findIndex(
-      (cell, k) => cell.includes('\uFFFD') && (this.roles[k].kind !== 'ignored' || kept?.includes(k)),
+      (cell, k) =>
+        cell.includes('\uFFFD') && (this.roles[k].kind !== 'ignored' || this.roles[k].key?.use === 'group' || kept?.includes(k)),
     )
     if (column >= 0) throw new LineError(`column ${quote(this.roles[column].name)}: ${NOT_UTF8}`)
   }

@@ -4,7 +4,9 @@ import {FeatureIds} from '../../../model/pipeline.js'
 import {DataError} from '../../../util/errors.js'
 import type {Layout, ReadOptions} from '../types.js'
 import {bindTable} from './bind.js'
+import {findGiveaways} from './giveaways.js'
 import {inferLabelOnly, inferTable} from './infer.js'
+import {setKey} from './key-column.js'
 import {findColumns} from './roles.js'
 import {schemaOf} from './schema.js'
 import type {Remarks, TableSample} from './types.js'
@@ -15,9 +17,11 @@ export function describeTable(
   remarks: Remarks = {notes: [], warnings: []},
 ): Partial<Layout> {
   const model = schemaOf(options)
-  const {roles, schema, label, prepared} = model
+  const {roles, schema, label, columns, prepared} = model
     ? bindTable(sample, model, options, remarks)
     : (options.copying ? inferLabelOnly : inferTable)(sample, options, remarks)
+  setKey(roles, columns, options, remarks)
+  if (options.training && !model) findGiveaways(columns, roles, options, remarks)
   const {numbers, hashed} = new FeatureIds(schema)
   if (options.dim !== undefined && (hashed.length > 0 || numbers >= options.dim))
     throw new DataError(`the columns of ${sample.input} need ids outside [0, ${options.dim}), set by --dim`)

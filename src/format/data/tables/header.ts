@@ -3,7 +3,7 @@ import {narrowed} from '../../../util/arrays.js'
 import type {ReadOptions} from '../types.js'
 import {folded, isMissing} from './cells.js'
 import {type HeaderLine, judgeLine} from './header-line.js'
-import {isLabelName} from './label-column.js'
+import {isLabelName, namedColumns} from './label-column.js'
 import {amountIn, isNumber, isWord} from './numbers.js'
 import {type CsvRecord, isComment, usualWidth} from './records.js'
 import {schemaOf} from './schema.js'
@@ -35,7 +35,7 @@ class KnownNames {
   constructor(options: ReadOptions) {
     const model = schemaOf(options)
     const ofModel = model?.named ? [model.labelName, ...model.columns.map(({name}) => name)] : []
-    const names = [options.labelColumn, options.weightColumn, ...(options.keep ?? []), ...ofModel]
+    const names = [...namedColumns(options), ...(options.keep ?? []), ...ofModel]
     this.expected = new Set(names.flatMap((name) => (typeof name === 'string' && isWord(name) ? folded(name) : [])))
     this.hasModel = model !== undefined
     this.least = model?.named ? Math.min(2, Math.ceil(model.columns.filter(({kind}) => kind !== 'ignored').length / 2)) : 1

@@ -14,6 +14,7 @@ import {DataError, UsageError} from '../../../util/errors.js'
 import {quote} from '../../../util/quote.js'
 import type {ReadOptions} from '../types.js'
 import {type ColumnSample, tell} from './column.js'
+import {groupOf} from './key-column.js'
 import {doubtNumbers, type Finding, findKind, needPreparing} from './kinds.js'
 import {doubtClasses, type FoundLabel, givenLabel, guessLabel} from './label-column.js'
 import {wordsOfFlag} from './missing-words.js'
@@ -137,7 +138,10 @@ export function inferTable(sample: TableSample, options: ReadOptions, remarks: R
   const label = written[found.index] as ColumnSample | undefined
   const weight = weightOf(sample, found.index, options)
   const {kinds, labelsAsWritten} = givenKinds(sample, options, found.index, weight)
-  if (weight >= 0) kinds.set(weight, 'ignored')
+  const group = groupOf(sample, found.index, options)
+  if (!['categorical', 'ignored'].includes(kinds.get(group) ?? 'ignored'))
+    throw new UsageError(`--group-column is no feature, so it cannot also be --${kinds.get(group)}`)
+  for (const column of [weight, group]) if (column >= 0) kinds.set(column, 'ignored')
   const learnsClasses = options.training && (options.labelsAs ?? 'classes') === 'classes'
   if (label && learnsClasses && !labelsAsWritten) tell(label, doubtClasses(label), remarks)
 
@@ -180,12 +184,12 @@ export function inferTable(sample: TableSample, options: ReadOptions, remarks: R
   if (recorded?.has(found.index)) schema.target = recorded.get(found.index)
   const identifiers = features.filter((_, k) => findings[k].identifier).map(({name}) => name)
   const centred = !sample.sparse && options.labelsAs !== 'ignored'
-  return {roles, schema, label, prepared: prepared ? {centred, identifiers} : undefined}
+  return {roles, schema, label, columns, prepared: prepared ? {centred, identifiers} : undefined}
 }
 
-/** For `split`, which reads no cell but the label's, and that only to stratify. */
+/** For `split`, which reads no cell but a key, and the label's in order to stratify. */
 export function inferLabelOnly(sample: TableSample, options: ReadOptions, remarks: Remarks): Described {
-  const {written} = columnsOf(sample, options)
+  const {written, columns} = columnsOf(sample, options)
   const isNeeded = options.labels === 'required' || options.labelColumn !== undefined
   const {index, origin} = isNeeded ? labelOf(sample, written, options, remarks) : ({index: -1, origin: 'guessed'} as const)
   const features = written.filter((column) => column.index !== index)
@@ -202,5 +206,5 @@ export function inferLabelOnly(sample: TableSample, options: ReadOptions, remark
     Object.assign(roles[index], {kind: 'label', literal: options.noDefaultMissing || isText, asWritten: isText})
   }
   setNotations(roles, written, options, remarks)
-  return {roles, schema, label: written[index]}
+  return {roles, schema, label: written[index], columns}
 }

@@ -31,6 +31,14 @@ export function findName(names: string[] | undefined, name: string): number {
   return exact >= 0 || !names ? exact : names.findIndex((other) => folded(other) === folded(name))
 }
 
+/** What the flags give that each name one column. */
+export const namedColumns = ({labelColumn, weightColumn, groupColumn, timeColumn}: ReadOptions) => [
+  labelColumn,
+  weightColumn,
+  groupColumn,
+  timeColumn,
+]
+
 /** The names or numbers that a flag lists. An item is one name, if a column has it, and otherwise several between commas. */
 export const columnsListed = (names: string[] | undefined, items: (string | number)[]) =>
   items.map(String).flatMap((item) => (findName(names, item) >= 0 ? item : item.split(',').map((part) => part.trim())))

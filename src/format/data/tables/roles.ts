@@ -15,6 +15,7 @@ export interface Described extends Pick<Layout, 'prepared'> {
   roles: Role[]
   schema: Schema
   label?: ColumnSample
+  columns: ColumnSample[]
 }
 
 /** The option that gives each kind. */
@@ -110,7 +111,7 @@ export function setNotations(
   trainedOf?: (index: number) => NumberStyle,
 ): Map<number, NumberStyle> {
   const dates = columns.filter(({index}) => roles[index].kind === 'date')
-  if (options.dateOrder && dates.length === 0)
+  if (options.dateOrder && dates.length === 0 && options.timeColumn === undefined)
     throw new UsageError(
       `--date-order needs a column of dates${trainedOf || !options.training ? ', and the model has none' : '; name one with --date'}`,
     )

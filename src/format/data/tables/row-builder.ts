@@ -49,6 +49,8 @@ export interface Host {
   findLabel(text: string, at: number): number
   /** Adds a cell to the open row, or gives false to leave the record. */
   addCell(role: Role, text: string): boolean
+  /** The same for the row's key. */
+  setKey(text: string): boolean
 }
 
 const ROLE_CODES: Role['kind'][] = ['ignored', 'numeric', 'categorical', 'text', 'label', 'weight', 'date', 'tags']
@@ -84,6 +86,7 @@ export class RowBuilder {
       index: {
         findLabel: (start: number, end: number) => host.findLabel(textOf(start, end), start - this.textStart),
         addCell: (column: number, start: number, end: number) => Number(host.addCell(this.roles[column], textOf(start, end))),
+        setKey: (start: number, end: number) => Number(host.setKey(textOf(start, end))),
       },
       numbers: {convertNumber: (start: number, end: number) => Number(textOf(start, end))},
     })
@@ -101,19 +104,22 @@ export class RowBuilder {
     const at = this.allocate(16 * roles.length)
     const plan = new Int32Array(this.bytes.buffer, at, 4 * roles.length)
     for (let column = roles.length - 1, run = 0; column >= 0; column--) {
-      const {kind, id, number, literal = false} = roles[column]
+      const {kind, id, number, key, literal = false} = roles[column]
       const mark = decimalMarkOf(number)
       const next = roles.at(column + 1)
-      // A run does not look at its cells one by one, as `--missing` needs, and knows no quote but the usual one.
+      // A run does not look at its cells one by one, as `--missing` and a key need, and knows no quote but the usual one.
       const runs =
-        !this.missing && (quote === '"' || quote === '') && (kind === 'categorical' || (kind === 'numeric' && mark === '.'))
+        !this.missing &&
+        !key &&
+        (quote === '"' || quote === '') &&
+        (kind === 'categorical' || (kind === 'numeric' && mark === '.'))
       run = !runs ? 0 : next?.kind === kind && next.id === id + 1 && (next.literal ?? false) === literal ? run + 1 : 1
       plan.set(
         [
           kind === 'label' && this.hasTargets ? TARGET_CODE : ROLE_CODES.indexOf(kind),
           id,
           run,
-          mark.charCodeAt(0) | (Number(literal) << 8),
+          mark.charCodeAt(0) | (Number(literal) << 8) | (key ? 1 << 16 : 0),
         ],
         4 * column,
       )

@@ -1,5 +1,6 @@
 // From the cells of a row to its label and entries, for every kind of table. This defines what a cell means.
 import {allSteps, givesNumbers} from '../../../model/pipeline.js'
+import {withRoom} from '../../../util/arrays.js'
 import {quote} from '../../../util/quote.js'
 import type {TallyKeeper} from '../tally.js'
 import {keepsLabels, largestValue} from '../tokens.js'
@@ -7,6 +8,7 @@ import type {Layout, Place, RowBatch} from '../types.js'
 import {asKind, asMissing, cellFault, whyNotDate, whyNotNumber} from './cell-faults.js'
 import {isAscii, isMissingIn, isNested, normalised, textOf, vectorIn} from './cells.js'
 import {readDate} from './dates.js'
+import {keyReader} from './key-column.js'
 import {labelIn, labelText, targetIn} from './label-cell.js'
 import {MissingWords} from './missing-words.js'
 import {notationFault, numberIn, readNumber, withLeadingSign} from './numbers.js'
@@ -22,6 +24,16 @@ const ACCOUNTING_SIGNS = 'numbers in brackets, or with a minus sign after them, 
 /** Text that was decoded from bytes that are not UTF-8 has replacement characters. */
 export const NOT_UTF8 = 'the text is not UTF-8; name its encoding, such as --encoding windows-1252'
 
+/** For the fast path. After a fault the general path meets the same one, and reports it. */
+function succeeds(action: () => void): boolean {
+  try {
+    action()
+    return true
+  } catch {
+    return false
+  }
+}
+
 export class RowEncoder {
   readonly builder: RowBuilder
   /** Whether a missing number is left as NaN, for the pipeline to fill. */
@@ -35,6 +47,9 @@ export class RowEncoder {
   private readonly largest: number
   private readonly labelNumbers = new Map<string, number>()
   private kept: string[][] = []
+  private readonly keyColumn: number
+  private readonly keyOf?: (text: string) => number
+  private keys = new Float64Array(0)
   /** How `--keep` writes a null. */
   keptNull = ''
 
@@ -48,10 +63,16 @@ export class RowEncoder {
     this.largest = largestValue(layout)
     this.keepsMissing = allSteps(layout).some(({step}) => step === 'standardise')
     this.missing = MissingWords.of(this.table.schema, layout)
+    this.keyColumn = this.table.roles.findIndex(({key}) => key)
+    if (this.keyColumn >= 0) this.keyOf = keyReader(this.table.roles[this.keyColumn], this.missing)
     this.builder = new RowBuilder(
       this.table.schema,
       layout.weighted ?? false,
-      {findLabel: (text, at) => this.findPlainLabel(text.trim(), at), addCell: (role, text) => this.addPlainCell(role, text)},
+      {
+        findLabel: (text, at) => this.findPlainLabel(text.trim(), at),
+        addCell: (role, text) => succeeds(() => this.addCell(role, this.unlessMissing(role, text))),
+        setKey: (text) => succeeds(() => this.setKey(this.keyOf!(text))),
+      },
       layout.labelsAs === 'targets',
       this.missing,
     )
@@ -71,7 +92,15 @@ export class RowEncoder {
       else this.addCell(role, cell)
     }
     if (kept) this.keep(kept.map((column) => textOf(cells[column] ?? this.keptNull)))
+    if (this.keyOf) this.setKey(this.keyOf(textOf(cells[this.keyColumn])))
     this.endRow(label, at, weight)
+  }
+
+  /** Gives the open row its key. */
+  setKey(key: number): void {
+    const {rows} = this.builder
+    this.keys = withRoom(this.keys, rows + 1)
+    this.keys[rows] = key
   }
 
   endRow(label: Cell, at: number, weight = 1): void {
@@ -113,7 +142,10 @@ export class RowEncoder {
     if (this.builder.zeroedMissing) this.keeper.note(ZEROED_MISSING)
     const {kept} = this
     this.kept = []
-    return this.table.kept ? {...this.builder.finish(), kept} : this.builder.finish()
+    const batch = this.builder.finish()
+    if (this.table.kept) batch.kept = kept
+    if (this.keyOf || this.layout.groupColumn !== undefined) batch.keys = this.keys.subarray(0, batch.rows)
+    return batch
   }
 
   private findPlainLabel(text: string, at: number): number {
@@ -125,16 +157,6 @@ export class RowEncoder {
     } catch {
       // The general path meets the same fault, and reports it.
       return -2
-    }
-  }
-
-  private addPlainCell(role: Role, text: string): boolean {
-    try {
-      this.addCell(role, this.unlessMissing(role, text))
-      return true
-    } catch {
-      // The general path meets the same fault, and reports it.
-      return false
     }
   }
 

@@ -19,6 +19,14 @@ export interface NumberFormat {
 /** Where a field of a `TableSpec` came from: a flag, the file itself, the model, or the cells. */
 export type Origin = 'given' | 'declared' | 'model' | 'guessed'
 
+/** How a column is read for the keys of the rows. Times are numbers if there is a `number`, and otherwise dates. */
+export interface KeyReading extends DateFormat {
+  use: 'group' | 'suspected group' | 'time'
+  number?: NumberFormat
+  /** As that of a role. */
+  literal?: boolean
+}
+
 /** What one column of an input is for, and how its cells are read. */
 export interface Role extends DateFormat {
   name: string
@@ -33,6 +41,8 @@ export interface Role extends DateFormat {
   literal?: boolean
   /** Of a label: whether its classes are kept as they are written, so that 01 and 1 are two. */
   asWritten?: boolean
+  /** Present in at most one role. */
+  key?: KeyReading
   /** Of its kind, and of those of the fields above that it has. */
   origins?: {kind: Origin; number?: Origin; dateOrder?: Origin}
   /**

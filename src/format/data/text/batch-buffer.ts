@@ -12,6 +12,7 @@ interface ParserKernel extends Kernel {
   configure(shift: number, dim: bigint, largest: number): void
   startBatch(labels: number, ends: number, lows: number, highs: number, values: number, weights: number): void
   setTargets(address: number): void
+  setKeys(address: number): void
   setScratch(address: number, entries: number): void
   setCounts(rows: number, entries: number, hasValues: boolean, hasHigh: boolean): void
   readRows(start: number, end: number, labelsOptional: boolean): number
@@ -29,7 +30,7 @@ export class BatchBuffer {
   private readonly kernel: ParserKernel
   private readonly textStart: number
   private bytes!: Buffer
-  private arrays!: Pick<RowBatch, 'labels' | 'ends' | 'idLow' | 'weights' | 'targets'> & {
+  private arrays!: Pick<RowBatch, 'labels' | 'ends' | 'idLow' | 'weights' | 'targets' | 'keys'> & {
     idHigh: Int32Array
     values: Float64Array
   }
@@ -64,9 +65,10 @@ export class BatchBuffer {
     let top = aligned(this.textStart + length + SPARE_BYTES)
     const {weighted} = this.layout
     const hasTargets = this.layout.labelsAs === 'targets'
-    const perRow = [weighted, hasTargets].map((has) => (has ? 8 * rows : 0))
+    const hasKeys = this.layout.groupColumn !== undefined
+    const perRow = [weighted, hasTargets, hasKeys].map((has) => (has ? 8 * rows : 0))
     const sizes = [4 * rows, 4 * rows, 4 * entries, 4 * entries, 8 * entries, ...perRow, 32 * sorted]
-    const [labels, ends, lows, highs, values, weights, targets, scratch] = sizes.map(
+    const [labels, ends, lows, highs, values, weights, targets, keys, scratch] = sizes.map(
       (size) => (top += aligned(size)) - aligned(size),
     )
     this.reserve(top)
@@ -79,9 +81,11 @@ export class BatchBuffer {
       values: new Float64Array(buffer, values, entries),
       weights: weighted ? new Float64Array(buffer, weights, rows) : undefined,
       targets: hasTargets ? new Float64Array(buffer, targets, rows) : undefined,
+      keys: hasKeys ? new Float64Array(buffer, keys, rows) : undefined,
     }
     this.kernel.startBatch(labels, ends, lows, highs, values, weighted ? weights : 0)
     this.kernel.setTargets(hasTargets ? targets : 0)
+    this.kernel.setKeys(hasKeys ? keys : 0)
     this.kernel.setScratch(scratch, sorted)
   }
 
@@ -91,7 +95,7 @@ export class BatchBuffer {
   }
 
   /** Adds a row in any order of ids. The values of a repeated id are summed. */
-  addRow({ids, values, weight = 1}: ParsedRow, label: number, target = NaN): void {
+  addRow({ids, values, weight = 1, key}: ParsedRow, label: number, target = NaN): void {
     const {kernel, arrays} = this
     const order = ids.map((_, k) => k)
     if (ids.some((id, k) => k > 0 && id < ids[k - 1])) order.sort((a, b) => (ids[a] < ids[b] ? -1 : Number(ids[a] > ids[b])))
@@ -120,6 +124,7 @@ export class BatchBuffer {
     arrays.ends[row] = count
     if (arrays.weights) arrays.weights[row] = weight
     if (arrays.targets) arrays.targets[row] = target
+    if (arrays.keys) arrays.keys[row] = key!
     kernel.setCounts(row + 1, count, hasValues, hasHigh)
     if (count - first < ids.length) kernel.hasRepeats.value = 1
   }
@@ -149,6 +154,7 @@ export class BatchBuffer {
       values: kernel.hasValues.value ? arrays.values.subarray(0, entries) : null,
       weights: arrays.weights?.subarray(0, rows),
       targets: arrays.targets?.subarray(0, rows),
+      keys: arrays.keys?.subarray(0, rows),
     }
   }
 

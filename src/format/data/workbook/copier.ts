@@ -2,6 +2,7 @@
 import type {Cell as Details, CellValue} from 'hucre/xlsx'
 import {DataError} from '../../../util/errors.js'
 import type {RowCopier} from '../format.js'
+import {RowHashes} from '../row-hashes.js'
 import {textOf} from '../tables/cells.js'
 import {quotedIfNeeded} from '../tables/records.js'
 import type {Layout} from '../types.js'
@@ -55,9 +56,12 @@ export function sheetCopier({table}: Layout, outputs: string[]): RowCopier {
     const header = named ? [roles.map(({name}) => name)] : []
     return /\.csv$/i.test(path) ? csvWriter(header) : workbookWriter(header, sheet!, path)
   })
+  const hashes = new RowHashes(1)
   return {
-    copy(piece, rowsOfParts) {
+    copy(piece, rowsOfParts, onRow) {
       const rows = rowsOfPiece(piece)
+      for (const [part, own] of rowsOfParts.entries())
+        for (const at of own) onRow(hashes.add(0, Buffer.from(JSON.stringify(rows[at].cells))).take(0), part)
       return Promise.resolve(writers.map((writer, part) => writer.add(rowsOfParts[part].map((at) => rows[at].cells))))
     },
     finish: async (part) => writers[part].finish(),

@@ -5,6 +5,18 @@ import {ranges} from '../../../util/ranges.js'
 import {parseClassWeights} from '../class-weights.js'
 import {boolean, choice, custom, inTopic, number, shapes, string} from '../option.js'
 
+export const probabilityThreshold = number({
+  placeholder: 'P',
+  range: {text: 'above 0 and below 1', holds: (value) => value > 0 && value < 1},
+  help: 'A probability above P is positive. It takes the place of --threshold.',
+})
+
+export const rowWeights = custom<string | ArrayLike<number>>({
+  shape: shapes.either(shapes.string, shapes.list),
+  placeholder: 'FILE',
+  help: 'Weights for the loss of each row, one per line.',
+})
+
 export const problemOptions = inTopic('problem', {
   auto: boolean({
     common: true,
@@ -54,6 +66,7 @@ export const problemOptions = inTopic('problem', {
   freeBias: boolean({char: 'R', help: 'Do not penalise the bias.'}),
   scale: choice(['maxabs', 'std'], {help: 'Rescale features. The model still takes raw rows.'}),
   threshold: number({placeholder: 'T', range: ranges.finite, help: 'A score above T is positive. Default: 0.'}),
+  probabilityThreshold,
   positiveLabel: string({placeholder: 'L', help: 'Default: the greater of the two labels.'}),
   multiclass: choice(['ovr', 'softmax', 'crammer-singer'], {
     help: 'Default: ovr. softmax needs logistic loss, and crammer-singer hinge loss.',
@@ -66,9 +79,5 @@ export const problemOptions = inTopic('problem', {
     help: 'Weights for the loss of each class, or "balanced".',
   }),
   /** Weights for the loss of each row: a file with one number per line, or the numbers themselves. */
-  rowWeights: custom<string | ArrayLike<number>>({
-    shape: shapes.either(shapes.string, shapes.list),
-    placeholder: 'FILE',
-    help: 'Weights for the loss of each row, one per line.',
-  }),
+  rowWeights,
 })

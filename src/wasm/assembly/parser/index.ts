@@ -35,6 +35,8 @@ let values: usize = 0
 let weights: usize = 0
 /** Where the rows' targets go, or 0 if labels are classes. */
 let targets: usize = 0
+/** Where the rows' qids go, or 0 if they are skipped. */
+let keys: usize = 0
 /** Where a row is sorted, and the most entries that it may then have. */
 let scratch: usize = 0
 let mostSorted: u32 = 0
@@ -74,6 +76,10 @@ export function startBatch(
 
 export function setTargets(address: usize): void {
   targets = address
+}
+
+export function setKeys(address: usize): void {
+  keys = address
 }
 
 /** The room must be 32 bytes for each of this many entries. */
@@ -196,6 +202,7 @@ function readEntries(start: usize, labelStart: usize, labelEnd: usize): usize {
   let highBits: i64 = 0
   let valued = false
   let isLong = expectsLong
+  let lacksKey = keys != 0
   // A row that has failed this often to start a run is likely to have none.
   for (let tries = 4; ;) {
     while (isBlank(load<u8>(at))) at++
@@ -204,8 +211,11 @@ function readEntries(start: usize, labelStart: usize, labelEnd: usize): usize {
     if (load<u32>(at) == QID) {
       at += 4
       const digits = at
-      while (u32(load<u8>(at)) - 48 < 10) at++
-      if (at == digits || !endsToken(load<u8>(at))) return 0
+      let qid: u64 = 0
+      for (; u32(load<u8>(at)) - 48 < 10; at++) qid = 10 * qid + load<u8>(at) - 48
+      if (at == digits || !endsToken(load<u8>(at)) || (keys != 0 && at - digits > 15)) return 0
+      if (keys != 0) store<f64>(keys + (rows << 3), f64(qid))
+      lacksKey = false
       continue
     }
 
@@ -240,6 +250,7 @@ function readEntries(start: usize, labelStart: usize, labelEnd: usize): usize {
     if (first > entries && idAt(first) <= idAt(first - 1)) ascends = false
   }
 
+  if (lacksKey) return 0
   const end = ascends || count == entries ? count : sortRow(count)
   if (count > entries && (end == 0 || max(u64(idAt(entries)), u64(idAt(end - 1))) > idLimit)) return 0
   const label = labelEnd > labelStart ? labelOf(labelStart, labelEnd) : -1

@@ -19,6 +19,9 @@ declare function findLabel(start: usize, end: usize): i32
 /** Has the host add a cell of this column, from 0. Gives false if it wants to read the record itself. */
 declare function addCell(column: u32, start: usize, end: usize): bool
 
+/** The same for the key of the row. */
+declare function setKey(start: usize, end: usize): bool
+
 /** What a column is, as format/data/tables/row-builder.ts numbers it. */
 const enum Role {
   Ignored,
@@ -38,7 +41,7 @@ const LABEL_CACHE = memory.data(256 * 16, 16)
 
 /**
  * Per column, four words: its role; its id or slot; the length of the run of its like from it on; and a byte each for its
- * decimal mark and for whether the likes of NA are values.
+ * decimal mark, for whether the likes of NA are values, and for whether it holds the row's key.
  */
 let plan: usize = 0
 let planEnd: usize = 0
@@ -231,6 +234,7 @@ function readRecord(start: usize, end: usize): usize {
     at = skipBlanks(at)
     filled = filled || (cellEnd > cellStart && load<i8>(cellStart) > SPACE)
     if (wordCount > 0 && role != Role.Ignored && mayBeListed(load<u8>(column, 12))) return 0
+    if (load<bool>(column, 14) && (cellHasQuote || hasByteBelow(SPACE) || !setKey(cellStart, cellEnd))) return 0
     if (role == Role.Categorical || role == Role.Date || role == Role.Tags) {
       if (cellHasQuote || hasByteBelow(SPACE)) return 0
       if (role == Role.Categorical && !(respells && needsHostSpelling(cellStart, cellEnd)))

@@ -1,0 +1,12 @@
+// A group is known by a number, so that a row costs eight bytes whatever its group is called.
+import {scramble} from '../../model/products.js'
+
+/** A hash of 53 bits. Two groups that share one count as one group, which keeps the rows of each together all the same. */
+export function groupKey(name: string): number {
+  let [low, high] = [0x811c9dc5, name.length]
+  for (let k = 0; k < name.length; k++) {
+    low = Math.imul(low ^ name.charCodeAt(k), 0x01000193)
+    high = scramble(high + low)
+  }
+  return (high >>> 11) * 2 ** 32 + (scramble(low) >>> 0)
+}

@@ -1,0 +1,33 @@
+// Every public table, with the flags that pose its problem soundly: its label, and without the columns that give that away.
+const regression = ['--loss', 'squared']
+
+export const SOUND_TABLES = [
+  ['tables/adult.data', '15'],
+  ['tables/adult.test', 'target'],
+  ['tables/titanic.csv', 'Survived'],
+  ['tables/titanic.parquet', 'Survived'],
+  ['tables/iris-header.csv', 'species'],
+  ['tables/pima-header.csv', 'Outcome'],
+  ['tables/wdbc-data.csv', 'diagnosis'],
+  ['tables/winequality-red-uci.csv', 'quality'],
+  ['tables/winequality-red-uci.csv', 'quality', ...regression],
+  ['tables/SMSSpamCollection', '1'],
+  ['tables/credit.g.arff', 'class'],
+  ['tables/rcv1_small.dat', 'none'],
+  ['tables/criteo_sample.txt', 'label'],
+  ['more-tables/telco-churn.csv', 'Churn'],
+  ['more-tables/bank-full.csv', 'last'],
+  ['more-tables/magic04.data', 'last'],
+  ['more-tables/spambase.data', 'last'],
+  ['more-tables/ionosphere.data', 'last'],
+  ['more-tables/phoneme.csv', 'last'],
+  ['more-tables/concrete.csv', 'strength', ...regression],
+  ['more-tables/insurance.csv', 'charges', ...regression],
+  ['more-tables/california-housing.csv', 'median_house_value', ...regression],
+  ['more-tables/diamonds.csv', 'price', ...regression],
+  ['more-tables/kc_house_data.csv', 'price', ...regression],
+  ['more-tables/bike-hour.csv', 'cnt', ...regression, '--ignore', 'casual,registered'],
+  ['more-tables/cta-ridership.csv', 'total_rides', ...regression, '--ignore', 'bus,rail_boardings'],
+  ['more-tables/parkinsons_updrs.data', 'total_UPDRS', ...regression, '--ignore', 'motor_UPDRS', '--group-column', 'subject#'],
+  ['more-tables/Folds5x2_pp.xlsx', 'EP', ...regression],
+]
