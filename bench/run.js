@@ -6,6 +6,7 @@ import {parseArgs} from 'node:util'
 import {plotConvergence} from './convergence.js'
 import {archives, spellings} from './forms.js'
 import {hardProblems, softmax} from './hard-problems.js'
+import {judging} from './judging.js'
 import {kernels, libsvmRace} from './kernels.js'
 import {otherTasks} from './other-tasks.js'
 import {ftrl, multiclass, otherObjectives, predict, sgd, solverAlone, wholeTraining} from './peers.js'
@@ -31,6 +32,7 @@ const sections = {
   ftrl,
   sgd,
   predict,
+  judging,
   read: reading,
   spellings,
   archives,

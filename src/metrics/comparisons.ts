@@ -28,7 +28,7 @@ export function comparisonsOf(
   const measured = measure(ours)
   return {
     baseline: ours.baseline,
-    ...(withIntervals && {intervals: bootstrap.intervals(measured, ours.rowsBehind)}),
+    ...(withIntervals && {intervals: bootstrap.intervals(measured, ours.ratesOf)}),
     ...(theirs && {against: figuresOf(theirs.metrics), difference: bootstrap.differences(measured, measure(theirs))}),
   }
 }

@@ -56,8 +56,14 @@ export class Evaluation {
   private weights?: Float64Array
   /** The rows' ranking scores, once they have been asked for. */
   private ranked?: Float64Array
+  /** With two classes, one ranking serves the metrics, their intervals and the report. */
+  private ofPositive?: Ranking
 
-  constructor(readonly classifier: Classifier) {}
+  /** Under `resamples`, a ranking that is kept has its rows, so that intervals need no second sort. */
+  constructor(
+    readonly classifier: Classifier,
+    private readonly resamples = false,
+  ) {}
 
   /** `label` numbers the labels of the data. Either all rows have a weight, or none. */
   add(scores: ArrayLike<number>, label: number, weight?: number): void {
@@ -70,7 +76,7 @@ export class Evaluation {
       this.scores = withRoom(this.scores, this.labels.length * scores.length)
       if (weight !== undefined) this.weights = withRoom(this.weights ?? new Float64Array(0), row + 1)
     }
-    this.ranked = undefined
+    this.ranked = this.ofPositive = undefined
     this.labels[row] = label
     this.rowsOfLabel[label] = (this.rowsOfLabel[label] ?? 0) + 1
     if (weight !== undefined) this.weights![row] = weight
@@ -144,7 +150,10 @@ export class Evaluation {
     const {vectors} = this.classifier
     const ranked = (this.ranked ??= this.rankingScores())
     const isPositive = (row: number) => matches[labels[row]] === label
-    return rankingOf({length, scoreOf: (row) => ranked[row * vectors + vector], isPositive, weights}, withRows)
+    const rows = {length, scoreOf: (row: number) => ranked[row * vectors + vector], isPositive, weights}
+    if (vectors > 1 || label !== 1) return rankingOf(rows, withRows)
+    if (!this.ofPositive || (withRows && !this.ofPositive.rows)) this.ofPositive = rankingOf(rows, withRows || this.resamples)
+    return this.ofPositive
   }
 
   private rankingScores(): Float64Array {

@@ -81,8 +81,9 @@ const signed = (value: number) => `${value > 0 ? '+' : ''}${Number(value.toPreci
 
 function describeComparison({metric, value, low, high, passed}: GateResult): string {
   if (value === null) return `${metric} is undefined for one of the models (${whyUndefined(metric)}), so they cannot be compared`
+  const verdict = !passed ? 'worse' : low! > 0 || high! < 0 ? 'better' : 'within the noise'
   const interval = `${signed(low!)} to ${signed(high!)}`
-  return `${metric} differs from the other model's by ${signed(value)} (${interval}), which is ${passed ? 'not clearly ' : ''}worse`
+  return `${metric} differs from the other model's by ${signed(value)} (${interval}), which is ${verdict}`
 }
 
 /** A sentence with the value and the bound. The value has every digit where rounding would put it on the other side of the bound. */

@@ -34,7 +34,13 @@ const MOVED: Record<(typeof METRICS)[MetricName]['range'], (value: number, chang
   fit: (value, change) => 1 - (1 - value) * Math.exp(-change / (1 - value)),
 }
 
-export interface Measured {
+/** A share of some rows. */
+export interface Rate {
+  value: number
+  rows: number
+}
+
+interface Measured {
   metrics: Figures
   influences: Influences
 }
@@ -66,17 +72,21 @@ export class Bootstrap {
     this.draws = areCounts ? normalDraws(this.units.count, this.size, random) : multinomialDraws(this.units, random)
   }
 
-  /** `rowsBehind` gives the number of rows that a rate is a share of. */
-  intervals({metrics, influences}: Measured, rowsBehind: (name: MetricName) => number): Intervals {
+  /** `ratesOf` gives the rates of which a metric is the mean, if it is one. */
+  intervals({metrics, influences}: Measured, ratesOf: (name: MetricName) => Rate[]): Intervals {
     return this.byMetric(influences, (name): Interval | null => {
       const value = metrics[name] ?? null
       if (value === null) return null
       const {range} = METRICS[name]
-      // No resample shows how far from 0 or 1 such a rate may be, so this is Clopper and Pearson's bound.
-      const margin = 1 - TAIL ** (1 / Math.max(1, Math.min(this.size, rowsBehind(name))))
-      if (range === 'rate' && (value === 0 || value === 1)) return value === 0 ? [0, margin] : [1 - margin, 1]
-      const [low, high] = this.changes(influences[name]!).map((change) => (change === 0 ? value : MOVED[range](value, change)))
-      return [low, high]
+      const isAtEnd = range === 'rate' && (value === 0 || value === 1)
+      const moved = (change: number) => (change === 0 || isAtEnd ? value : MOVED[range](value, change))
+      const [low, high] = this.changes(influences[name]!).map(moved)
+      // No resample moves a rate of 0 or 1, so Clopper and Pearson's bound says how far from there it may be.
+      const rates = ratesOf(name)
+      const marginOf = ({rows}: Rate) => (1 - TAIL ** (1 / Math.max(1, Math.min(this.size, rows)))) / rates.length
+      const marginsAt = (end: number) => rates.filter((rate) => rate.value === end).map(marginOf)
+      const [below, above] = [Math.hypot(value - low, ...marginsAt(1)), Math.hypot(high - value, ...marginsAt(0))]
+      return range === 'rate' ? [Math.max(0, value - below), Math.min(1, value + above)] : [low, high]
     })
   }
 

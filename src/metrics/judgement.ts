@@ -7,6 +7,7 @@ import {constantClass, constantTarget} from './baseline.js'
 import {doubtsOfClasses, doubtsOfTargets} from './doubts.js'
 import type {Evaluation, Metrics} from './evaluation.js'
 import {classInfluences, type Influences, targetInfluences, type TargetRows, type Units} from './influence.js'
+import type {Rate} from './intervals.js'
 import {type RegressionMetrics, Residuals} from './regression.js'
 
 export interface Judgement<Own = Metrics | RegressionMetrics> {
@@ -17,8 +18,8 @@ export interface Judgement<Own = Metrics | RegressionMetrics> {
   doubts: (rows: string) => string[]
   /** `units` covers the rows of weight above 0. */
   influences(units: Units): Influences
-  /** The number of rows that a rate is a share of. */
-  rowsBehind: (name: MetricName) => number
+  /** The rates of which a metric is the mean: itself, or for a mean of recalls each class's. */
+  ratesOf: (name: MetricName) => Rate[]
 }
 
 /** `matches` gives each of the data's `labels` its index in the model, or -1. */
@@ -38,10 +39,15 @@ export function judgeClasses(evaluation: Evaluation, labels: string[], matches: 
     baseline,
     doubts: (rows) => (taskOf(info).learnsFrom === 'classes' ? doubtsOfClasses(metrics, baseline, known, rows) : []),
     influences: (units) => classInfluences(evaluation, totals, metrics, units),
-    rowsBehind(name) {
-      const ofPositives = metrics.perClass ? smallest : name === 'precision' ? totals.predicted[1] : totals.rows[1]
-      const weight = name === 'accuracy' || name === 'errorRate' ? total : name === 'auc' ? smallest : ofPositives
-      return weight * Math.max(1, evaluation.length / total)
+    ratesOf(name) {
+      const rate = (value: number, weight: number) => ({value, rows: weight * Math.max(1, evaluation.length / total)})
+      if (name === 'balancedAccuracy' || (name === 'recall' && metrics.perClass))
+        return totals.rows.flatMap((rows, k) => (rows > 0 ? rate(totals.counts[k][k] / rows, rows) : []))
+      const value = (metrics as Figures)[name]!
+      if (name === 'logLoss') return []
+      if (name === 'accuracy' || name === 'errorRate') return [rate(value, total)]
+      if (name === 'auc' || metrics.perClass) return [rate(value, smallest)]
+      return [rate(value, name === 'precision' ? totals.predicted[1] : totals.rows[1])]
     },
   }
 }
@@ -62,6 +68,6 @@ export function judgeTargets(all: TargetRows): Judgement<RegressionMetrics> {
     baseline,
     doubts: (name) => doubtsOfTargets(metrics, baseline, name),
     influences: (units) => targetInfluences(rows, metrics, units),
-    rowsBehind: () => targets.length,
+    ratesOf: () => [],
   }
 }

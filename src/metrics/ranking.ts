@@ -1,5 +1,5 @@
 // A ranking is the scores of one class and of all other rows. Here it is reduced to summaries whose size is bounded.
-import {picked, sortedOrder} from '../util/sorting.js'
+import {sortWithTags} from '../util/sorting.js'
 
 type Side = 'positives' | 'negatives'
 
@@ -50,9 +50,7 @@ export function rankingOf({length, scoreOf, isPositive, weights}: Unranked, with
   const sides = bySide((from, to) => {
     const own = scores.subarray(from, to)
     if (!rows) return own.sort()
-    const order = sortedOrder(own)
-    rows.set(picked(rows.subarray(from, to), order), from)
-    own.set(picked(own, order))
+    sortWithTags(own, rows.subarray(from, to))
     return own
   })
   if (!rows) return sides

@@ -5,46 +5,51 @@ const MASK = 2 ** DIGIT_BITS - 1
 /** Fewer numbers than this do not pay for the tables of a radix sort. */
 const LEAST_FOR_RADIX = 200
 
-/** The places of some numbers, none of which is NaN, in ascending order of the numbers. */
-export function sortedOrder(values: Float64Array): Uint32Array {
-  const {length} = values
-  let order = new Uint32Array(length)
-  for (let k = 0; k < length; k++) order[k] = k
-  if (length < LEAST_FOR_RADIX) return order.sort((a, b) => values[a] - values[b] || a - b)
-
-  const words = new Int32Array(values.buffer, values.byteOffset, 2 * length)
-  let [keys, nextKeys, nextOrder] = [new Int32Array(length), new Int32Array(length), new Uint32Array(length)]
-  const starts = new Uint32Array(MASK + 1)
-  for (let half = 0; half < 2; half++) {
-    // With the sign flipped, and all bits of a negative number, doubles order as unsigned integers do.
-    for (let k = 0; k < length; k++) keys[k] = words[2 * order[k] + half] ^ ((words[2 * order[k] + 1] >> 31) | (half << 31))
-    for (let shift = 0; shift < 32; shift += DIGIT_BITS) {
-      if (!distribute(keys, order, nextKeys, nextOrder, shift, starts)) continue
-      ;[keys, nextKeys, order, nextOrder] = [nextKeys, keys, nextOrder, order]
-    }
-  }
-  return order
+/** Numbers as pairs of words, each with its tag. */
+interface Tagged {
+  words: Int32Array
+  tags: Uint32Array
 }
 
-/** One stable pass of a radix sort. It gives false, and moves nothing, if all keys have the same digit. */
-function distribute(
-  keys: Int32Array,
-  order: Uint32Array,
-  toKeys: Int32Array,
-  toOrder: Uint32Array,
-  shift: number,
-  starts: Uint32Array,
-) {
-  starts.fill(0)
-  for (let k = 0; k < keys.length; k++) starts[(keys[k] >>> shift) & MASK]++
-  if (starts.includes(keys.length)) return false
+/** Sorts numbers, none of which is NaN, in place. Each takes its tag along, and equal ones keep their order. */
+export function sortWithTags(values: Float64Array, tags: Uint32Array): void {
+  const {length} = values
+  if (length < LEAST_FOR_RADIX) {
+    const order = Uint32Array.from(values.keys()).sort((a, b) => values[a] - values[b] || a - b)
+    values.set(picked(values, order))
+    return tags.set(picked(tags, order))
+  }
+  const given: Tagged = {words: new Int32Array(values.buffer, values.byteOffset, 2 * length), tags}
+  let [from, to] = [given, {words: new Int32Array(2 * length), tags: new Uint32Array(length)} as Tagged]
+  for (let half = 0; half < 2; half++)
+    for (let shift = 0; shift < 32; shift += DIGIT_BITS) if (distribute(from, to, half, shift)) [from, to] = [to, from]
+  if (from === given) return
+  given.words.set(from.words)
+  tags.set(from.tags)
+}
+
+/** One stable pass of a radix sort. It gives false, and moves nothing, if all numbers have the same digit. */
+function distribute({words, tags}: Tagged, {words: toWords, tags: toTags}: Tagged, half: number, shift: number): boolean {
+  // With the sign flipped, and all bits of a negative number, doubles order as unsigned integers do.
+  const digitOf = (k: number) => ((words[2 * k + half] ^ ((words[2 * k + 1] >> 31) | (half << 31))) >>> shift) & MASK
+  const starts = new Uint32Array(MASK + 1)
+  for (let k = 0; k < tags.length; k++) starts[digitOf(k)]++
+  if (starts.includes(tags.length)) return false
   for (let digit = 0, total = 0; digit <= MASK; digit++) starts[digit] = (total += starts[digit]) - starts[digit]
-  for (let k = 0; k < keys.length; k++) {
-    const place = starts[(keys[k] >>> shift) & MASK]++
-    toKeys[place] = keys[k]
-    toOrder[place] = order[k]
+  for (let k = 0; k < tags.length; k++) {
+    const place = starts[digitOf(k)]++
+    toWords[2 * place] = words[2 * k]
+    toWords[2 * place + 1] = words[2 * k + 1]
+    toTags[place] = tags[k]
   }
   return true
+}
+
+/** The places of some numbers, in ascending order of the numbers. */
+export function sortedOrder(values: Float64Array): Uint32Array {
+  const order = new Uint32Array(values.length).map((_, k) => k)
+  sortWithTags(values.slice(), order)
+  return order
 }
 
 /** The items at some places. */

@@ -3,7 +3,9 @@ import {mkdirSync, readFileSync, writeFileSync} from 'node:fs'
 import {fileURLToPath} from 'node:url'
 import {needPublicData, needPythonPackage, peer, publicData, python} from '../interop/peers.js'
 import {assertClose, fail, json, scratch, succeed} from '../support/cli.js'
+import {toCsv} from '../support/draws.js'
 import {closedPort} from '../support/processes.js'
+import {makeVisits, withWeights} from '../support/visits.js'
 import {cluster, dfs, needCluster} from './cluster.js'
 
 const A9A_OPTIMUM = 11433.81
@@ -61,6 +63,34 @@ describe('Spark', () => {
     succeed(['train', remote('a9a'), path('cluster'), '--solver=sgd', ...onSpark])
     succeed(['train', publicData('a9a'), path('local'), '--solver=sgd', '--blocks=2'])
     assert.deepEqual(readFileSync(path('cluster')), readFileSync(path('local')))
+  })
+
+  it('holds out groups and later rows, and compares two models, as a local run does', () => {
+    const visits = makeVisits({patients: 2000, each: 20, trait: 1})
+    writeFileSync(
+      path('visits.csv'),
+      toCsv(
+        withWeights(
+          visits,
+          visits.map((_, row) => row % 3),
+        ),
+      ),
+    )
+    dfs('-put', path('visits.csv'), remote('visits.csv'))
+    const common = ['--solver=sgd', '--iterations=10', '--loss=logistic', '--prepare', '--weight-column=w', '--tune-threshold=f1']
+    for (const [model, ...flags] of [
+      ['grouped', '--group-column=patient'],
+      ['timed', '--time-column=day', '--ignore=patient'],
+    ]) {
+      const {heldOut} = json(['train', remote('visits.csv'), path(model), ...common, ...flags, ...onSpark])
+      assert.deepEqual(heldOut, json(['train', path('visits.csv'), path('local'), ...common, ...flags, '--blocks=2']).heldOut)
+      assert.deepEqual(readFileSync(path(model)), readFileSync(path('local')))
+    }
+    const flags = [path('grouped'), '--against', path('timed'), '--intervals', '--group-column=patient', '--weight-column=w']
+    assert.deepEqual(
+      json(['evaluate', remote('visits.csv'), ...flags, ...onSpark]),
+      json(['evaluate', path('visits.csv'), ...flags]),
+    )
   })
 
   it('gives the local AUC with FTRL, its state in a shard per executor', () => {

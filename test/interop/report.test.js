@@ -62,6 +62,16 @@ describe('reports in Chromium', () => {
     )
   })
 
+  it('shows two models', async () => {
+    const data = write('rows', toLibsvm(makeRows({rows: 4000, features: 200, perRow: 12, noise: 1.5})))
+    succeed(['train', data, path('new.model'), '--loss', 'logistic'])
+    succeed(['train', data, path('old.model'), '--loss', 'logistic', '--penalty', 'l1', '-c', 0.03])
+    const flags = ['--against', path('old.model'), '--intervals', '--not-worse', 'auc', '--report', path('pair.html')]
+    const {against} = json(['evaluate', data, path('new.model'), ...flags])
+    const page = await open('pair.html', 5)
+    assert.ok((await page.innerText('tr:has(th:text-is("ROC AUC"))')).includes(against.auc.toFixed(4)))
+  })
+
   it('shows many classes', async () => {
     const labels = Array.from({length: 30}, (_, k) => `topic-${k}`)
     const model = await saveIdentityModel(path('topics.model'), labels)

@@ -82,7 +82,7 @@ export class OtherModel {
   private async score(input: Input, rowWeights?: Float64Array): Promise<ScoredInput> {
     const {scorer, options, reversed} = this
     const reading = readingFor(scorer, options)
-    const work = (own: Input) => scoreRows(scorer, own, {observer: options, rowWeights, reversed})
+    const work = (own: Input) => scoreRows(scorer, own, {observer: options, rowWeights, reversed, resamples: true})
     try {
       if (input.rereadable) return await withRowsFor(scorer.model, options, reading, [], work)
       return await withDescribedAgain(input, reading, options, work)

@@ -16,7 +16,7 @@ import {MEASURES} from '../measures/index.js'
 export interface Pass {
   observer: Observer
   rowWeights?: Float64Array
-  /** Whether to keep the weights and the keys of the rows. */
+  /** Whether intervals will follow. */
   resamples?: boolean
   pairs?: {output: Output; format: LineFormat}
   /** Takes the place of the scorer's, and gets the negatives of its scores. */
@@ -33,7 +33,7 @@ export function readingFor(
 
 export async function scoreRows(scorer: Scorer, input: Input, {observer, rowWeights, resamples, pairs, reversed}: Pass) {
   const classifier = reversed ?? scorer.classifier
-  const gatherer = MEASURES[taskOf(classifier.info).predicts].evaluate(classifier, {layout: input.layout, observer})
+  const gatherer = MEASURES[taskOf(classifier.info).predicts].evaluate(classifier, {layout: input.layout, observer, resamples})
   const kept = {weights: [] as Float64Array[], keys: [] as Float64Array[]}
   const count = {all: 0, counted: 0}
   const tally = await scorer.run(input, pairs?.format, async (rows) => {

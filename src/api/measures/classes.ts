@@ -27,8 +27,8 @@ export const ofClasses: Measures<Metrics> = {
     }
   },
 
-  evaluate(classifier, {layout, observer}) {
-    const evaluation = new Evaluation(classifier)
+  evaluate(classifier, {layout, observer, resamples}) {
+    const evaluation = new Evaluation(classifier, resamples)
     return {
       add: ({scores: all, labels, weights}) =>
         classifier.eachRow(all, (scores, row) => evaluation.add(scores, labels[row], weights?.[row])),

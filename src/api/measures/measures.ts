@@ -27,5 +27,8 @@ export interface Measures<Metrics> {
   /** In constant memory. */
   summarise(classifier: Classifier, observer: Observer): Gatherer<PredictionSummary>
   /** Some row must have a weight above 0. */
-  evaluate(classifier: Classifier, context: {layout: Layout; observer: Observer}): Gatherer<Evaluated<Metrics>>
+  evaluate(
+    classifier: Classifier,
+    context: {layout: Layout; observer: Observer; resamples?: boolean},
+  ): Gatherer<Evaluated<Metrics>>
 }

@@ -48,6 +48,7 @@ export function setKey(roles: Role[], columns: ColumnSample[], options: ReadOpti
 }
 
 function timeIn(role: Role, key: KeyReading, text: string): number {
+  if (key.number && !key.number.unit && /^\d{1,20}$/.test(text)) return Number(text)
   const time = key.number ? readNumber(text, key.number) : readDate(text, key)
   if (Number.isFinite(time)) return time
   if (key.number) throw cellFault(role, `--time-column needs a number, as in the first rows, but found ${quote(text)}`)
