@@ -2,7 +2,7 @@ import {basename} from 'node:path'
 import type {Input} from '../format/data/input.js'
 import {prepareWith} from '../io/file-systems.js'
 import {checkOutputs, writeOutputs} from '../io/output.js'
-import type {Comparisons} from '../metrics/comparisons.js'
+import {type Comparisons, comparisonsOf} from '../metrics/comparisons.js'
 import {doubtOfArea} from '../metrics/doubts.js'
 import type {Metrics} from '../metrics/evaluation.js'
 import {checkGatesApply, type GateResult, gatesOf, judge} from '../metrics/gates.js'
@@ -75,7 +75,11 @@ async function compare(ours: ScoredInput, theirs: ScoredInput | undefined, optio
   if (size < 2)
     throw new DataError(`an interval needs two or more ${grouped ? 'groups in --group-column' : 'rows'}, but there is one`)
   if (grouped && size < FEW_GROUPS) options.onWarning?.(`--group-column has only ${size} groups, so the intervals are rough`)
-  return (await import('../metrics/comparisons.js')).comparisonsOf(bootstrap, ours, theirs, options.intervals)
+  if (bootstrap.countsCopies)
+    options.onNote?.(
+      `the weights are whole numbers, so the intervals are those of ${size} rows; if the weights are no counts, give --group-column a column that tells the rows apart`,
+    )
+  return comparisonsOf(bootstrap, ours, theirs, options.intervals)
 }
 
 const nameOf = (model: string | Model, otherwise: string) => (typeof model === 'string' ? basename(model) : otherwise)

@@ -33,11 +33,11 @@ function describeHeldOut({heldOut, crossValidation, loss}: TrainResult): string 
   return `${METRICS[name].title} ${spell(metrics[name])}${constant}${more}, over ${folds} folds${FOLDS_OF[by]}`
 }
 
-function describeThreshold({threshold, heldOut, loss}: TrainResult): string | undefined {
+function describeThreshold({threshold, heldOut, loss, classes}: TrainResult): string | undefined {
   if (threshold === undefined) return undefined
   const probability = loss === 'logistic' ? ` (probability ${figure(probabilityAt(threshold))})` : ''
   const {precision, recall, f1} = heldOut!.metrics
-  return `${figure(threshold)}${probability}, for a held-out precision of ${percent(precision)}, recall ${percent(recall)} and F1 ${figure(f1)}`
+  return `${figure(threshold)}${probability}, at which class ${classes[1]} has a held-out precision of ${percent(precision)}, recall ${percent(recall)} and F1 ${figure(f1)}`
 }
 
 /** Each kind that some column has, with the names of those columns. */

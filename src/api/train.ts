@@ -85,7 +85,7 @@ export async function train(given: TrainOptions): Promise<TrainResult> {
   await prepareWith(given, given.data, given.model, given.resume, given.checkpoint, given.rowWeights, given.report)
   const request = await requestOf(given)
   const {stated, options, resumed} = request
-  const destination = destinationOf(request)
+  const destination = destinationOf(request, given.threshold)
   warnIdleInTraining(options, request.settings)
   const rowWeights = options.rowWeights === undefined ? undefined : await readRowWeights(options.rowWeights)
 

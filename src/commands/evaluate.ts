@@ -19,12 +19,13 @@ const size = (value: number) => String(Number.isSafeInteger(value) ? value : Num
 type Result = EvaluateResult | RegressionResult
 
 function describeMetrics(result: Result): string {
-  const {rows, totalWeight} = result
+  const {rows, totalWeight = rows} = result
   const [headings, ...cells] = comparisonTable(result, result, {model: 'model', against: 'other'}, (value, name) =>
     METRICS[name].of === 'targets' && METRICS[name].range === 'loss' ? String(Number(value.toPrecision(7))) : figure(value),
   )
-  if ('accuracy' in result && totalWeight === undefined) cells[0][1] += ` (${Math.round(result.accuracy * rows)}/${rows})`
-  const counts = [['rows', `${rows}`], ...(totalWeight === undefined ? [] : [['total weight', size(totalWeight)]])]
+  if ('accuracy' in result && totalWeight === rows && result.confusion.counts.flat().every(Number.isInteger))
+    cells[0][1] += ` (${Math.round(result.accuracy * rows)}/${rows})`
+  const counts = [['rows', `${rows}`], ...(totalWeight === rows ? [] : [['total weight', size(totalWeight)]])]
   const width = Math.max(...[...counts, ...cells].map(([name]) => name.length))
   const padded = (row: string[]): [string, string] => [row[0].padEnd(width), row[1]]
   return [table(counts.map(padded)), grid([headings.with(0, ' '.repeat(width)), ...cells], 'left')].join('\n')

@@ -49,6 +49,8 @@ export class Bootstrap {
   readonly units: Units
   /** The independent rows or groups. */
   readonly size: number
+  /** Whether the weights are taken to count copies of their rows. */
+  readonly countsCopies: boolean
   /** Per resample and unit: how many times more or less than once it is drawn, enlarged where the units are few. */
   private readonly draws: Float32Array
 
@@ -68,6 +70,7 @@ export class Bootstrap {
     const areCounts = !keys && weights?.every(Number.isInteger) && weights.some((weight) => weight > 1)
     const factors = areCounts ? weights!.map((weight) => (random() < 0.5 ? -1 : 1) * Math.sqrt(weight)) : weights
     this.units = {count: Math.min(count, MOST_UNITS), ofRow, factors}
+    this.countsCopies = Boolean(areCounts)
     this.size = areCounts ? sum(weights!) : count
     this.draws = areCounts ? normalDraws(this.units.count, this.size, random) : multinomialDraws(this.units, random)
   }

@@ -145,6 +145,18 @@ describe('evaluate', () => {
       assertClose((high - low) / (once[1] - once[0]), 0.5, 0.06)
     })
 
+    it('takes whole weights as counts, with a note, and keeps others with their row', async () => {
+      const run = (weight) => observed(evaluate, {data, model: good, intervals: true, rowWeights: rows.map(() => weight)})
+      const [one, half, four] = [await run(1), await run(0.5), await run(4)]
+      const widthOf = ({intervals: {auc}}) => auc[1] - auc[0]
+      assertClose(half.intervals.auc, one.intervals.auc, 1e-9)
+      assertClose(widthOf(four) / widthOf(one), 0.5, 0.06)
+      assert.deepEqual(
+        [one, half, four].map(({notes}) => /those of 1600 rows/.test(notes)),
+        [false, false, true],
+      )
+    })
+
     it("gives a perfect score Clopper and Pearson's bound", async () => {
       const identity = await saveIdentityModel(path('identity'), ['0', '1'])
       const {intervals} = await evaluate({data: write('perfect', '1 1:1\n0 1:-1\n'.repeat(10)), model: identity, intervals: true})

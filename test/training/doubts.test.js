@@ -27,7 +27,7 @@ describe('warnings about figures that mislead', () => {
     })
   }
 
-  it('names one that decides a rare class, or a target by any curve, and two that add up to it', async () => {
+  it('names one that decides a rare class, one of many or a target by any curve, and two that add up to it', async () => {
     const rare = makeVisits({patients: 1, each: 3000}).map((row, k) => ({...row, label: Number(k % 100 === 0)}))
     assert.match(
       await warningsOn(
@@ -42,6 +42,14 @@ describe('warnings about figures that mislead', () => {
         ofAmount,
       ),
       /"extra" .* all but decides the target/,
+    )
+    const many = rows.map((row, k) => ({...row, label: `class ${k % 30}`}))
+    assert.match(
+      await warningsOn(
+        withColumn(({label}) => `of ${label}`, many),
+        {auto: false},
+      ),
+      /"extra" .* all but decides/,
     )
     const parts = amounts.map((row) => ({...row, rest: (row.amount - 4 * row.z).toFixed(3)}))
     assert.match(await warningsOn(parts, ofAmount), /"rest" .* and column "z" together give the target.*--ignore rest --ignore z/)

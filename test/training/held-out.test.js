@@ -320,7 +320,7 @@ describe('cross-validation', () => {
         fail(run(0.95), 1, /precision=0.95 cannot be reached; the best precision/).stderr,
       )
       assert.ok(!existsSync(path('tuned')))
-      assert.match(succeed(run(best)).stdout, /^threshold +\S+, for a held-out precision of/m)
+      assert.match(succeed(run(best)).stdout, /^threshold +\S+, at which class 1 has a held-out precision of/m)
     })
 
     for (const options of [{loss: 'logistic'}, {calibrate: true}, {solver: 'ftrl'}]) {

@@ -21,7 +21,8 @@ export interface Destination {
   save(model: ModelStream): Promise<Model | string>
 }
 
-export function destinationOf({options, settings}: Request): Destination {
+/** `threshold` is the user's own, and not that of a resumed model. */
+export function destinationOf({options, settings}: Request, threshold?: number): Destination {
   const {format = options.s === undefined ? 'native' : 'liblinear', features, report} = options
   const path = onlyValidates(options) ? undefined : options.model
   if (path !== options.model) options.onNote?.(`cross-validation writes no model, so ${options.model} is left as it is`)
@@ -54,7 +55,7 @@ export function destinationOf({options, settings}: Request): Destination {
     checkModel: ({labels, scheme, pipeline}) => checkFormat({...known, labels, scheme, pipeline}),
     async save(stream) {
       const {scheme, labels, liblinear, loss, calibration} = stream.info
-      const note = (loss === 'logistic' || calibration) && thresholdNote(options, calibration)
+      const note = (loss === 'logistic' || calibration) && thresholdNote({threshold}, calibration)
       if (note) options.onNote?.(note)
       if (format === 'liblinear' && scheme === 'binary' && liblinear?.labelOrder[0] === labels[0]) {
         options.onNote?.(

@@ -103,7 +103,7 @@ const DIVISIONS: Record<FoldsBy, (rows: RowFacts, options: SolverOptions) => Div
   },
 }
 
-export const foldsBy = ({groupColumn, timeColumn, inOrder}: SolverOptions): FoldsBy =>
+const foldsBy = ({groupColumn, timeColumn, inOrder}: SolverOptions): FoldsBy =>
   groupColumn !== undefined ? 'groups' : timeColumn !== undefined || inOrder ? 'time' : 'rows'
 
 function countFolds(

@@ -4,8 +4,8 @@ import {GroupNumbers} from '../../features/group-numbers.js'
 import {sum, withRoom} from '../../util/arrays.js'
 import {sortedOrder} from '../../util/sorting.js'
 
-/** With up to this many groups, every exchange of two is tried afterwards. With more, one group hardly matters. */
-const EXCHANGES = {mostGroups: 300, mostRounds: 10}
+/** With few groups, every exchange of two is tried afterwards. With more, one group hardly matters. A round takes groups × entries. */
+const EXCHANGES = {mostGroups: 300, mostWork: 10 ** 6, mostRounds: 10}
 
 /** Adds up the weight of each class in each group. Its memory grows with the groups, and not with the rows. */
 export class GroupTally {
@@ -87,7 +87,8 @@ export class GroupTally {
       moves.forEach(([group], k) => move(group, before[k]))
       return false
     }
-    for (let round = 0, gains = this.size <= EXCHANGES.mostGroups; gains && round < EXCHANGES.mostRounds; round++) {
+    const areFew = this.size <= EXCHANGES.mostGroups && this.size * this.entries <= EXCHANGES.mostWork
+    for (let round = 0, gains = areFew; gains && round < EXCHANGES.mostRounds; round++) {
       gains = false
       for (const [k, one] of order.entries()) {
         for (const part of parts) if (part !== partOf[one] && tryMoves([one, part])) gains = true

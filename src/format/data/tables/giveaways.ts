@@ -10,7 +10,7 @@ import {isMissing, isNested, textOf} from './cells.js'
 import {type ColumnSample, MOST_GRADES, tell} from './column.js'
 import {readDate} from './dates.js'
 import {groupReading} from './key-column.js'
-import {readNumber} from './numbers.js'
+import {decimalMarkOf, readNumber} from './numbers.js'
 import type {Remarks, Role} from './types.js'
 
 const LEAST_ROWS = 50
@@ -64,8 +64,10 @@ class Labels {
 
 /** A number for each of these rows' cells: its value, or else its hash. A missing cell is infinite. */
 function valuesOf({sample, index}: ColumnSample, role: Role, rows: number[], ordered: boolean): Float64Array {
-  return Float64Array.from(rows, (row) => {
-    const cell = sample.rows[row][index]
+  const isPlain = ordered && role.kind !== 'date' && decimalMarkOf(role.number) === '.'
+  return new Float64Array(rows.length).map((_, k) => {
+    const cell = sample.rows[rows[k]][index]
+    if (isPlain && typeof cell === 'string' && Number(cell)) return Number(cell)
     const text = isNested(cell) ? '' : textOf(cell)
     if (isMissing(text)) return Infinity
     const value = !ordered ? groupKey(text) : role.kind === 'date' ? readDate(text, role) : readNumber(text, role.number)
@@ -91,7 +93,7 @@ function shareLeft(column: ColumnSample, role: Role, labels: Labels): number {
   const {within, between} = compareNeighbours(valuesOf(column, role, labels.rows, ordered), labels)
   const bounded = (difference: number) => (labels.areClasses ? difference + 2 * Math.sqrt(difference) + 1 : difference)
   // With few values, the rows of each show what it decides. With many, each must follow from its neighbours.
-  if (between.pairs < MOST_GRADES && within.pairs > 4 * between.pairs)
+  if (between.pairs < Math.max(MOST_GRADES, 2 * labels.classes) && within.pairs > 4 * between.pairs)
     return bounded(within.difference) / (within.pairs * labels.spread)
   if (!ordered) return 1
   const changes = Math.max(0, between.difference - Math.max(0, labels.classes - 1))
@@ -152,7 +154,12 @@ function shareBetweenGroups(column: ColumnSample, role: Role, labels: Labels): n
 function labelsOf(columns: ColumnSample[], roles: Role[], {labelsAs = 'classes'}: ReadOptions): Labels | undefined {
   const [label, weight] = (['label', 'weight'] as const).map((kind) => roles.findIndex((role) => role.kind === kind))
   if (label < 0 || labelsAs === 'ignored') return undefined
-  const all = [...columns[label].sample.rows.keys()].sort((a, b) => scramble(a + 1) - scramble(b + 1))
+  const all = [...columns[label].sample.rows.keys()]
+  for (let k = 1; k < all.length; k++) {
+    const other = (scramble(k) >>> 0) % (k + 1)
+    all[k] = all[other]
+    all[other] = k
+  }
   const values = valuesOf(columns[label], roles[label], all, labelsAs === 'targets')
   const weights = weight < 0 ? undefined : valuesOf(columns[weight], roles[weight], all, true)
   const counts = (_: number, k: number) => values[k] < Infinity && weights?.[k] !== 0

@@ -17,6 +17,8 @@ function timestampOf([text, minute, second = ':00', fraction, zone = '']: string
 
 /** The spelling of a category or a tag. A typed cell comes as `textOf` writes it. 01 and 4.10 stay as they are. */
 export function spellingOf(written: string): string {
+  // Most ids are of this form, and have no other spelling.
+  if (/^[a-z]*[_-]?\d+$/i.test(written)) return written
   const text = normalised(written)
   if (!/^-?\d/.test(text)) return isBoolean(text) ? text.toLowerCase() : text
   if (/^-?\d+\.0+$/.test(text)) return text.slice(0, text.indexOf('.')).replace(/^-0$/, '0')
