@@ -2,6 +2,7 @@
 // so a resampled metric is, to first order, a sum of influences. That takes one pass over the rows, and not one per resample.
 import {type MetricName, metricsOf} from '../model/metrics.js'
 import {sum} from '../util/arrays.js'
+import {picked} from '../util/sorting.js'
 import {meanOf} from './baseline.js'
 import type {ClassMetrics, ClassTotals, Evaluation, Metrics} from './evaluation.js'
 import {eachCut, type Ranking, totalsOf} from './ranking.js'
@@ -25,7 +26,7 @@ function noInfluences(names: MetricName[], {count}: Units) {
 type Shares = Record<keyof ClassMetrics, number>
 
 /** Adds the influences on one class's areas, times that class's shares in their means. */
-function addOfAreas(out: Required<Influences>, ranking: Ranking, own: ClassMetrics, shares: Shares, {ofRow, factors}: Units) {
+function addOfAreas(out: Required<Influences>, ranking: Ranking, own: ClassMetrics, shares: Shares, units: Units) {
   const {positives, negatives} = totalsOf(ranking)
   const {auc, auPR, averagePrecision} = own
   if (auPR === null || averagePrecision === null) return
@@ -36,7 +37,8 @@ function addOfAreas(out: Required<Influences>, ranking: Ranking, own: ClassMetri
   const last = {tp: 0, fp: 0, p: ranking.positives.length, n: ranking.negatives.length}
   function passCut(tp: number, fp: number, sign: number): void {
     const isFirst = last.tp + last.fp === 0
-    const [above, before] = [tp + fp, isFirst ? tp + fp : last.tp + last.fp]
+    const above = tp + fp
+    const before = isFirst ? above : last.tp + last.fp
     const part = (sign * (tp - last.tp)) / positives
     later.steps += part / above
     later.stepsPrecision += (part * tp) / above ** 2
@@ -49,10 +51,22 @@ function addOfAreas(out: Required<Influences>, ranking: Ranking, own: ClassMetri
     last.fp = fp
   })
 
-  function add(rows: Uint32Array, from: number, to: number, ofAuc: number, ofSteps: number, ofLines: number): void {
+  // Rows in order of score lie far apart in memory. A loop that does nothing else fetches them many times sooner.
+  const [ofPositives, ofNegatives] = [ranking.rows!.positives, ranking.rows!.negatives].map((rows) => ({
+    ofRow: picked(units.ofRow, rows),
+    factors: units.factors && picked(units.factors, rows),
+  }))
+  function add(
+    {ofRow, factors}: Omit<Units, 'count'>,
+    from: number,
+    to: number,
+    ofAuc: number,
+    ofSteps: number,
+    ofLines: number,
+  ) {
     for (let k = from; k < to; k++) {
-      const unit = ofRow[rows[k]]
-      const factor = factors ? factors[rows[k]] : 1
+      const unit = ofRow[k]
+      const factor = factors ? factors[k] : 1
       if (auc !== null) out.auc[unit] += factor * shares.auc * ofAuc
       out.averagePrecision[unit] += factor * shares.averagePrecision * ofSteps
       out.auPR[unit] += factor * shares.auPR * ofLines
@@ -67,21 +81,14 @@ function addOfAreas(out: Required<Influences>, ranking: Ranking, own: ClassMetri
     const half = before > 0 ? (tp - last.tp) / positives / 2 / before : 0
     const linesPrecision = later.linesPrecision - half * lastPrecision
     add(
-      ranking.rows!.positives,
+      ofPositives,
       p,
       last.p,
       (1 - (fp + last.fp) / 2 / negatives - auc!) / positives,
       (precision - averagePrecision) / positives + later.steps - later.stepsPrecision,
       ((precision + lastPrecision) / 2 - auPR) / positives + later.lines - half - linesPrecision,
     )
-    add(
-      ranking.rows!.negatives,
-      n,
-      last.n,
-      ((tp + last.tp) / 2 / positives - auc!) / negatives,
-      -later.stepsPrecision,
-      -linesPrecision,
-    )
+    add(ofNegatives, n, last.n, ((tp + last.tp) / 2 / positives - auc!) / negatives, -later.stepsPrecision, -linesPrecision)
     passCut(tp, fp, -1)
     last.tp = tp
     last.fp = fp
