@@ -210,6 +210,35 @@ describe('cross-validation', () => {
       })
     }
 
+    const cells = Array.from({length: 60}, (_, k) => ({label: k % 3, site: `s${k % 5}`, dose: k % 4}))
+    const counts = cells.map(({label, site, dose}, k) => (k % 11 ? 1 + ((3 * label + dose * site[1]) % 9) ** 2 : 0))
+    for (const options of [
+      {auto: true, workers: 2},
+      {auto: true, loss: 'squared'},
+      {calibrate: true, loss: 'squared-hinge', blocks: 1, workers: 2},
+    ]) {
+      it(`gives a table of counts the folds of its rows written out, with ${JSON.stringify(options)}`, async () => {
+        const common = {tolerance: 1e-12, ...options}
+        const expected = await trainOn(toCsv(writtenOut(cells, counts)), common)
+        const {bestC, heldOut, objective} = await trainOn(toCsv(withWeights(cells, counts)), {...common, weightColumn: 'w'})
+        assert.equal(bestC, expected.bestC)
+        const name = 'mse' in heldOut.metrics ? 'mse' : 'logLoss'
+        assertClose([heldOut.metrics[name], objective], [expected.heldOut.metrics[name], expected.objective], 1e-4)
+      })
+    }
+
+    it('measures a table of four large counts as it does on new rows, also with ftrl', async () => {
+      const table = (size) => toCsv([0, 1, 2, 3].map((k) => ({label: k % 2, x: 2 * (k >> 1) - 1, w: size * (k % 3 ? 1 : 9)})))
+      for (const [size, options] of [
+        [1e8, {loss: 'logistic'}],
+        [100, {solver: 'ftrl', epochs: 5}],
+      ]) {
+        const {heldOut, warnings} = await trainOn(table(size), {...options, folds: 5, weightColumn: 'w'})
+        assertClose(heldOut.metrics.accuracy, 0.9, 1e-9)
+        assert.equal(warnings, '')
+      }
+    })
+
     it('gives --row-weights to the right rows of a table of many pieces', async () => {
       const many = makeVisits({patients: 1, each: 40_000})
       const weights = many.map(({x}) => Number(x > 0))

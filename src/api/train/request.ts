@@ -72,6 +72,6 @@ export function readOptionsOf({options, settings, resumed}: Request): ReadOption
     training: true,
     groupColumn: options.groupColumn,
     timeColumn: options.timeColumn,
-    checksGroups: drawsFolds(options) && !holdOutOption(options),
+    drawsRandomFolds: drawsFolds(options) && !holdOutOption(options),
   }
 }

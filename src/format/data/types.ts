@@ -73,8 +73,8 @@ export interface ReadOptions extends DataOptions, ColumnOptions, KeyOptions {
   modelWidth?: number
   /** The columns whose cells each batch is to carry. */
   keep?: ColumnList
-  /** Whether to look for a column that may name groups, and to read its keys. */
-  checksGroups?: boolean
+  /** Whether training holds out rows at random. The table is then searched for what would make that mislead. */
+  drawsRandomFolds?: boolean
   /** Whether weights that the rows carry are read, as they always are in training. */
   readsWeights?: boolean
   /** Whether the rows are only to be copied, so that what their cells hold does not matter. */

@@ -42,6 +42,14 @@ export interface Task {
   to: number
 }
 
+/** What the solves of one model share. */
+interface Goal extends Pick<Problem, 'leftOut'> {
+  settings: MemorySettings
+  totalWeight: number
+  fold?: number
+  growth?: number
+}
+
 /** Checkpoints know a step by these words, so to reword a stage or a name needs a migration. */
 export const stepOf = ({stage, names}: Task) => [stage, ...names].join('/')
 
@@ -80,35 +88,40 @@ export class Fitter {
     return {solves: results.map(([solved]) => solved), weights: results.map(([, weights]) => weights)}
   }
 
-  /** Scores every row with a model trained without its fold. With `growth`, each solve starts from its last. */
+  /** Scores the rows of every fold with a model trained without it. With `growth`, each solve starts from its last. */
   async scoreHeldOut(task: Task, settings: MemorySettings, {folds, index}: {folds: Folds; index: RowIndex}, growth?: number) {
     const {vectors} = this
+    const {sources, ofRow} = folds
+    const {rowWeights} = this.loaded.run
     const width = vectors * this.costs.length
-    const all = new Float64Array(folds.ofRow.length * width)
+    const all = new Float64Array(ofRow.length * width)
+    const ofInput = sources ? new Float64Array(index.classes.length * width) : all
     const solves: Solved[] = []
     for (let fold = 0; fold < folds.count; fold++) {
-      const goal = {settings, totalWeight: sum(folds.trainingWeights[fold]), leftOut: folds.leftOut(fold), growth}
+      // A row of a table of counts is in several folds, so it loses only some of its weight, and all rows are scored.
+      if (sources) await index.sendWeights(folds.trainingShares(fold).map((share, row) => share * rowWeights![row]))
+      const leftOut = sources ? undefined : folds.leftOut(fold)
+      const goal = {settings, totalWeight: sum(folds.trainingWeights[fold]), fold, leftOut, growth}
       const results = await this.solveAll(partOf(task, 'fold', fold, folds.count), goal, (pool) =>
-        index.heldOut(pool, folds.ofRow, fold),
+        index.heldOut(pool, (place) => !leftOut || ofRow[place] === fold),
       )
       results.forEach(([solved, blocks], k) => {
         solves.push(solved)
         for (const {places, scores} of blocks) {
-          scores.forEach((score, at) => (all[places[Math.floor(at / vectors)] * width + k + (at % vectors)] = score))
+          scores.forEach((score, at) => (ofInput[places[Math.floor(at / vectors)] * width + k + (at % vectors)] = score))
         }
       })
+      sources?.forEach((source, row) => {
+        if (ofRow[row] === fold) all.set(ofInput.subarray(source * width, (source + 1) * width), row * width)
+      })
     }
+    if (sources) await index.sendWeights(rowWeights!)
     return {solves, scores: all}
   }
 
   private async solveAll<Result>(
     task: Task,
-    {
-      settings,
-      totalWeight,
-      leftOut,
-      growth,
-    }: {settings: MemorySettings; totalWeight: number; growth?: number} & Pick<Problem, 'leftOut'>,
+    {settings, totalWeight, fold, leftOut, growth}: Goal,
     collect: (pool: Pool) => Promise<Result>,
   ): Promise<[Solved, Result][]> {
     const {checkpoint, start, run, version1} = this.loaded
@@ -128,7 +141,7 @@ export class Fitter {
         findsLargeColumns: version1?.findsLargeColumns ?? true,
         traced: run.record !== undefined,
       }
-      if (growth) problem.warmStart = {name: ` ${leftOut![0]} ${k}`, growth}
+      if (growth) problem.warmStart = {name: ` ${fold} ${k}`, growth}
       if (start && (growth ?? 1) === 1)
         problem.start = start.slice((k * start.length) / this.costs.length, ((k + 1) * start.length) / this.costs.length)
       return checkpoint.once<[Solved, Result]>(`${stepOf(own)}/solve`, async () => [

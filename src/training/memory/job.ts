@@ -206,11 +206,11 @@ export class MemoryJob {
     return weights
   }
 
-  /** The scores of the rows that were left out. */
+  /** The scores of the first fold that was left out; or if none was, of all rows. */
   heldOutScores(): Float64Array[] {
     const {vectors, leftOut} = this.problem
     return this.data.blocks.map((block) =>
-      block.score(this.solved, vectors).filter((_, at) => block.folds![Math.floor(at / vectors)] === leftOut![0]),
+      block.score(this.solved, vectors).filter((_, at) => !leftOut || block.folds![Math.floor(at / vectors)] === leftOut[0]),
     )
   }
 

@@ -54,15 +54,12 @@ export class RowIndex {
     await Promise.all(this.places.map((blocks, rank) => this.pool.call(rank, 'setFolds', blocks.map(pick))))
   }
 
-  /** The places of a fold's rows, and the scores that this pool's last solve gives them. */
+  /** The places of the held-out rows, and the scores that this pool's last solve gives them. */
   async heldOut(
     pool: WorkerPool<MemoryJob>,
-    folds: Int32Array,
-    fold: number,
+    isHeldOut: (place: number) => boolean,
   ): Promise<{places: Float64Array; scores: Float64Array}[]> {
     const scores = (await pool.all('heldOutScores')).flat()
-    return this.places
-      .flat()
-      .map((places, block) => ({places: places.filter((place) => folds[place] === fold), scores: scores[block]}))
+    return this.places.flat().map((places, block) => ({places: places.filter(isHeldOut), scores: scores[block]}))
   }
 }

@@ -123,7 +123,7 @@ export async function validate(loaded: Loaded, fitter: Fitter, index: RowIndex, 
   const folds = drawFolds(run, {classes, targets, keys, weights: run.rowWeights}, info)
   let sent: Folds | undefined
   const scoreHeldOut: ScoreHeldOut = async (task, settings, own, growth) => {
-    if (own !== sent) await index.sendFolds((sent = own).ofRow)
+    if (own !== sent && !own.sources) await index.sendFolds((sent = own).ofRow)
     return fitter.scoreHeldOut(task, settings, {folds: own, index}, growth)
   }
   const {settings, trial, findings} = await choose(loaded, folds, given, scoreHeldOut)

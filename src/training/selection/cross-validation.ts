@@ -9,6 +9,7 @@ import type {SolverOptions} from '../options/options.js'
 import type {FoldsBy} from '../result.js'
 import type {Run} from '../run.js'
 import {repeatsPerWeight} from '../weights.js'
+import {shareCopies} from './copies.js'
 import {GroupTally} from './groups.js'
 import {countInstants, partsInTime} from './times.js'
 
@@ -108,7 +109,7 @@ const foldsBy = ({groupColumn, timeColumn, inOrder}: SolverOptions): FoldsBy =>
 
 function countFolds(
   by: FoldsBy,
-  {most, shortage, units = 0}: Division,
+  {most, shortage, units = 0}: Omit<Division, 'assign'>,
   {options, observer}: Pick<Run, 'options' | 'observer'>,
 ): number {
   const {folds = options.auto && units >= MANY.units ? MANY.folds : DEFAULT_FOLDS} = options
@@ -120,8 +121,52 @@ function countFolds(
   return most
 }
 
+type Context = Pick<Run, 'options' | 'observer' | 'input'>
+
+/** The rows that are held out, with their folds. */
+interface Drawn {
+  count: number
+  rows: RowFacts
+  ofRow: Int32Array
+  sources?: Uint32Array
+}
+
+function drawWholeRows(run: Context, rows: RowFacts, by: FoldsBy): Drawn {
+  const {classes, keys} = rows
+  const weights = run.input.layout.weighsOnlyLoss ? undefined : rows.weights
+  const places = weights?.includes(0) ? Uint32Array.from(weights.keys()).filter((row) => weights[row] > 0) : undefined
+  const counted = places && {
+    classes: picked(classes, places),
+    weights: picked(weights!, places),
+    keys: keys && picked(keys, places),
+  }
+  const division = DIVISIONS[by](counted ?? {classes, weights, keys}, run.options)
+  const count = countFolds(by, division, run)
+  const folds = division.assign(count, resolveSeed(run.options.seed))
+  const ofRow = places ? new Int32Array(classes.length).fill(NO_FOLD) : Int32Array.from(folds)
+  places?.forEach((row, k) => (ofRow[row] = folds[k]))
+  return {count, rows, ofRow}
+}
+
+function drawCopies(run: Context, {classes, targets, weights}: RowFacts): Drawn {
+  const copies = sum(weights!)
+  const count = countFolds('rows', {most: copies, shortage: `there are only ${copies} rows`, units: copies}, run)
+  const shares = shareCopies(classes, weights!, (own) => assignFolds(own, count, resolveSeed(run.options.seed)))
+  const rows = {classes: picked(classes, shares.rows), targets: targets && picked(targets, shares.rows), weights: shares.weights}
+  return {count, rows, ofRow: shares.folds, sources: shares.rows}
+}
+
+function isTableOfCounts({input: {layout}}: Context, {weights}: RowFacts): boolean {
+  if (!layout.table?.isAggregated || layout.weighsOnlyLoss || !weights) return false
+  return weights.every(Number.isInteger) && weights.some((weight) => weight > 1)
+}
+
 export class Folds {
   readonly count: number
+  /** Those of the input; or in a table of counts, a row for the copies that each has in each fold. */
+  readonly rows: RowFacts
+  /** In a table of counts: the row of the input that each of those comes from. */
+  readonly sources?: Uint32Array
   /** The fold of each row, from 0; or -1. */
   readonly ofRow: Int32Array
   /** The rows' weights, with 0 for those that are never held out. Absent if all are 1. */
@@ -132,27 +177,30 @@ export class Folds {
   readonly trainingWeights: number[][]
 
   constructor(
-    run: Pick<Run, 'options' | 'observer' | 'input'>,
-    readonly rows: RowFacts,
+    run: Context,
+    private readonly given: RowFacts,
     readonly by = foldsBy(run.options),
   ) {
-    const {classes, keys} = rows
-    const weights = run.input.layout.weighsOnlyLoss ? undefined : rows.weights
-    const places = weights?.includes(0) ? Uint32Array.from(weights.keys()).filter((row) => weights[row] > 0) : undefined
-    const counted = places && {
-      classes: picked(classes, places),
-      weights: picked(weights!, places),
-      keys: keys && picked(keys, places),
-    }
-    const division = DIVISIONS[by](counted ?? {classes, weights, keys}, run.options)
-    this.count = countFolds(by, division, run)
-    const folds = division.assign(this.count, resolveSeed(run.options.seed))
-    this.ofRow = places ? new Int32Array(classes.length).fill(NO_FOLD) : Int32Array.from(folds)
-    places?.forEach((row, k) => (this.ofRow[row] = folds[k]))
+    const {count, rows, ofRow, sources} =
+      by === 'rows' && isTableOfCounts(run, given) ? drawCopies(run, given) : drawWholeRows(run, given, by)
+    ;[this.count, this.rows, this.ofRow, this.sources] = [count, rows, ofRow, sources]
     const heldOut = (fold: number, row: number) => (fold === NO_FOLD ? 0 : (rows.weights?.[row] ?? 1))
-    this.weights = by === 'time' ? Float64Array.from(this.ofRow, heldOut) : rows.weights
+    this.weights = by === 'time' ? Float64Array.from(ofRow, heldOut) : rows.weights
     this.figureWeights = run.input.layout.weighsOnlyLoss ? undefined : this.weights
     this.trainingWeights = this.sumTrainingWeights()
+  }
+
+  /** Per row of the input, the share of its weight that a fold's model is trained on. */
+  trainingShares(fold: number): Float64Array {
+    const {given, rows, sources} = this
+    const [first, last] = this.leftOut(fold)
+    const shares = new Float64Array(given.classes.length)
+    this.ofRow.forEach((own, row) => {
+      if (own >= first && own <= last) return
+      if (sources) shares[sources[row]] += rows.weights![row] / given.weights![sources[row]]
+      else shares[row] = 1
+    })
+    return shares
   }
 
   /** The first and the last fold that a fold's model does not see. */

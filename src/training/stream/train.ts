@@ -3,6 +3,7 @@ import {createHash} from 'node:crypto'
 
 import {joined, sum} from '../../util/arrays.js'
 import {DataError} from '../../util/errors.js'
+import {picked} from '../../util/sorting.js'
 import {repeatable} from '../../format/model/chunks.js'
 import type {Tally} from '../../format/data/tally.js'
 import type {ModelInfo, WeightChunk} from '../../model/model.js'
@@ -190,18 +191,18 @@ class Learner {
 
 /** `stage` goes before the name of each fold's step. */
 async function scoreHeldOut(run: Run, learner: Learner, checkpoint: Checkpoint, folds: Folds, stage = ''): Promise<Float64Array> {
-  const {ofRow, count} = folds
+  const {ofRow, sources, count} = folds
   const heldOut = new Float64Array(ofRow.length)
   for (let fold = 0; fold < count; fold++) {
     const step = `${stage}fold ${fold + 1} of ${count}`
-    const [first, last] = folds.leftOut(fold)
     const scores = await checkpoint.once(step, async () => {
       await learner.reset()
       await learner.learn(
         step,
-        heldOut.map((_, row) => (ofRow[row] >= first && ofRow[row] <= last ? 0 : (run.rowWeights?.[row] ?? 1))),
+        folds.trainingShares(fold).map((share, row) => share * (run.rowWeights?.[row] ?? 1)),
       )
-      return (await learner.score(step)).filter((_, row) => ofRow[row] === fold)
+      const all = await learner.score(step)
+      return (sources ? picked(all, sources) : all).filter((_, row) => ofRow[row] === fold)
     })
     for (let row = 0, k = 0; k < scores.length; row++) if (ofRow[row] === fold) heldOut[row] = scores[k++]
   }

@@ -15,7 +15,7 @@ import type {Remarks, Role} from './types.js'
 
 const LEAST_ROWS = 50
 /** A column is first tried on this many rows, and is dropped if it leaves more than this share of their spread. */
-const FIRST_LOOK = {rows: 120, mostLeft: 0.35}
+const FIRST_LOOK = {rows: 120, rowsPerClass: 8, mostLeft: 0.35}
 /** The share of the label's spread that a column may leave, and yet decide it. The petal width of irises leaves 0.13. */
 const MOST_LEFT = {classes: 0.1, targets: 0.01}
 /** A column that leaves less than `alone` may be one of two that add up to the target, and so leave `together`. */
@@ -168,7 +168,7 @@ function labelsOf(columns: ColumnSample[], roles: Role[], {labelsAs = 'classes'}
 }
 
 function warnIfDecisive(columns: ColumnSample[], roles: Role[], labels: Labels, remarks: Remarks): void {
-  const first = labels.first(FIRST_LOOK.rows)
+  const first = labels.first(Math.max(FIRST_LOOK.rows, FIRST_LOOK.rowsPerClass * labels.classes))
   const mostLeft = labels.areClasses ? MOST_LEFT.classes : MOST_LEFT.targets
   const decisive = columns.filter(
     (column) =>
@@ -189,14 +189,14 @@ function warnIfDecisive(columns: ColumnSample[], roles: Role[], labels: Labels, 
   tell(found[0], {warning}, remarks)
 }
 
-/** Warns of a column that decides the label. Under `checksGroups`, it also marks the column that is likeliest to name groups. */
+/** Warns of a column that decides the label. Under `drawsRandomFolds`, it also marks the column that is likeliest to name groups. */
 export function findGiveaways(columns: ColumnSample[], roles: Role[], options: ReadOptions, remarks: Remarks): void {
   const labels = labelsOf(columns, roles, options)
   if (!labels) return
   const others = columns.filter(({index}) => !['label', 'weight'].includes(roles[index].kind) && !roles[index].size)
   const features = others.filter(({index}) => ['numeric', 'categorical', 'date'].includes(roles[index].kind))
   warnIfDecisive(features, roles, labels, remarks)
-  if (!options.checksGroups) return
+  if (!options.drawsRandomFolds) return
   const [likeliest] = others
     .filter((column) => looksLikeGroup(column, roles[column.index]))
     .map((column) => ({column, share: shareBetweenGroups(column, roles[column.index], labels)}))

@@ -65,6 +65,8 @@ export interface TableLayout {
   sheet?: string
   /** Whether the input names its columns. */
   named?: boolean
+  /** Whether it has one row for each combination of features and label. It is looked into only for random folds. */
+  isAggregated?: boolean
 }
 
 export interface Dialect {
