@@ -56,7 +56,8 @@ function angelObstacle(format: ModelFormat, known: Outline): string | undefined 
   if (hasBias || (bias && bias.value !== 0)) {
     return 'has no bias. Train without --bias, or use --format native'
   }
-  if (threshold) return 'has no threshold. Train without one, and give --threshold to predict, or use --format native'
+  if (threshold)
+    return 'has no threshold. Train without --threshold or --tune-threshold, and give a threshold to predict, or use --format native'
   if (format !== 'angel-state') return undefined
   if (!known.ftrl && ('ftrl' in known || solver !== 'ftrl')) {
     return "holds FTRL's z and n, and this model has none. Train with --solver ftrl, or use --format angel for the weights alone"
