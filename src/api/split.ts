@@ -1,7 +1,7 @@
 import {FORMATS} from '../format/data/formats.js'
 import type {Input} from '../format/data/input.js'
 import {readBatches} from '../format/data/read.js'
-import {Rewinder} from '../format/data/rewind.js'
+import {withRereadable} from '../format/data/rewind.js'
 import type {ReadOptions} from '../format/data/types.js'
 import {prepareFor} from '../io/file-systems.js'
 import {checkOutputs, writeOutputs} from '../io/output.js'
@@ -151,9 +151,8 @@ export async function split(options: SplitOptions): Promise<SplitResult<unknown>
   }
   checkOutputs(outputs, pathsAmong(data))
   return withData(data, readingFor(options), options, async (input) => {
-    const rewinder = holdOutOption(options) && !input.rereadable ? new Rewinder(input, true) : undefined
-    const kept = rewinder ? {...input, pieces: () => rewinder.pieces()} : input
-    const counts = await writeParts(kept, outputs, shares, seed, options).finally(() => rewinder?.close())
+    const write = (rows: Input) => writeParts(rows, outputs, shares, seed, options)
+    const counts = await (holdOutOption(options) ? withRereadable(input, write) : write(input))
     return {rows: sum(counts), parts: outputs.map((path, i) => ({path, rows: counts[i]})), seed}
   })
 }

@@ -23,7 +23,7 @@ function describeMetrics(result: Result): string {
   const [headings, ...cells] = comparisonTable(result, result, {model: 'model', against: 'other'}, (value, name) =>
     METRICS[name].of === 'targets' && METRICS[name].range === 'loss' ? String(Number(value.toPrecision(7))) : figure(value),
   )
-  if ('accuracy' in result && totalWeight === rows && result.confusion.counts.flat().every(Number.isInteger))
+  if ('accuracy' in result && totalWeight === rows && result.confusion.counts.every((row) => row.every(Number.isInteger)))
     cells[0][1] += ` (${Math.round(result.accuracy * rows)}/${rows})`
   const counts = [['rows', `${rows}`], ...(totalWeight === rows ? [] : [['total weight', size(totalWeight)]])]
   const width = Math.max(...[...counts, ...cells].map(([name]) => name.length))

@@ -1,13 +1,11 @@
 // Rescales the features in place. Nothing is centred, so rows stay sparse and the weights can absorb the scale.
 import {allCombine} from '../transport/collectives.js'
 import type {Transport} from '../transport/transport.js'
+import {degreesOfFreedom} from '../util/row-weights.js'
 import type {Dataset} from './dataset.js'
 import {type Scratch, withScratch} from './scratch.js'
 
 export type Scale = 'maxabs' | 'std'
-
-/** Row weights count as repeats, unless they are too small to be counts. */
-export const degreesOfFreedom = (totalWeight: number) => (totalWeight >= 2 ? totalWeight - 1 : totalWeight)
 
 /** Per block, and then per column: the count, the sum, the squares about `means`, and the greatest magnitude. */
 function describe({blocks, dimension}: Dataset, means: Float64Array, scratch: Scratch): Float64Array[] {

@@ -1,6 +1,6 @@
 // The model of `--against`, which is scored on the same rows, read in its own way.
 import type {Input} from '../../format/data/input.js'
-import {Rewinder} from '../../format/data/rewind.js'
+import {withRereadable} from '../../format/data/rewind.js'
 import type {Layout} from '../../format/data/types.js'
 import {Classifier} from '../../model/classifier.js'
 import {isBinary, type ModelInfo} from '../../model/model.js'
@@ -59,9 +59,7 @@ export class OtherModel {
 
   /** Runs `scoreOurs`, and then scores the same rows. A pipe is kept in a temporary file in between. */
   async scoreAfter(input: Input, rowWeights: Float64Array | undefined, scoreOurs: (input: Input) => Promise<ScoredInput>) {
-    const rewinder = input.rereadable ? undefined : new Rewinder(input, true)
-    const kept = rewinder ? {...input, pieces: () => rewinder.pieces()} : input
-    try {
+    return withRereadable(input, async (kept) => {
       const ours = await scoreOurs(kept)
       const theirs = await this.score(kept, rowWeights)
       const [our, their] = [labelOf(ours.layout), labelOf(theirs.layout)]
@@ -74,9 +72,7 @@ export class OtherModel {
           `${PREFIX}it reads ${theirs.metrics.rows} rows of ${input.name}, but MODEL ${ours.metrics.rows}; state the format, as describe prints it`,
         )
       return {ours, theirs}
-    } finally {
-      rewinder?.close()
-    }
+    })
   }
 
   private async score(input: Input, rowWeights?: Float64Array): Promise<ScoredInput> {

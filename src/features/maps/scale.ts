@@ -2,13 +2,13 @@
 import type {MapPlan, ScaleStep} from '../../model/pipeline.js'
 import type {Observer} from '../../util/observer.js'
 import {withRoom} from '../../util/arrays.js'
+import {degreesOfFreedom} from '../../util/row-weights.js'
 import type {Transform} from '../step.js'
 import {ColumnIndex, type ColumnSummary, type ColumnSurvey} from './columns.js'
 
 const DIVISORS: Record<ScaleStep['by'], (column: ColumnSummary, weight: number) => number> = {
   maxabs: ({magnitude}) => magnitude,
-  // Row weights count as repeats, unless they are too small to be counts.
-  std: ({variance}, weight) => Math.sqrt((variance * weight) / (weight >= 2 ? weight - 1 : weight)),
+  std: ({variance}, weight) => Math.sqrt((variance * weight) / degreesOfFreedom(weight)),
   // A rare feature has a tiny deviation, so it gets the root mean square of the values that it has. An indicator stays as it is.
   auto: ({density, mean, variance}) => Math.sqrt(density > 0.5 ? variance : (variance + mean * mean) / density),
 }

@@ -55,3 +55,14 @@ export class Rewinder {
     this.bytes += text.length
   }
 }
+
+/** Runs `work` on an input that it may read more than once. */
+export async function withRereadable<T>(input: Input, work: (input: Input) => Promise<T>): Promise<T> {
+  if (input.rereadable) return work(input)
+  const rewinder = new Rewinder(input, true)
+  try {
+    return await work({...input, pieces: () => rewinder.pieces()})
+  } finally {
+    rewinder.close()
+  }
+}

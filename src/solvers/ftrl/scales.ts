@@ -1,5 +1,6 @@
 // `--scale` for one shard: a first pass over the rows gathers each cell's statistics, and later passes divide by them.
-import {degreesOfFreedom, type Scale} from '../../dataset/scaling.js'
+import type {Scale} from '../../dataset/scaling.js'
+import {degreesOfFreedom} from '../../util/row-weights.js'
 import type {OpenRows} from './shard.js'
 
 /** Per cell: the weight of its entries, their mean, their squares about it (by Welford's update), and the greatest |x|. */

@@ -31,7 +31,7 @@ export function findName(names: string[] | undefined, name: string): number {
   return exact >= 0 || !names ? exact : names.findIndex((other) => folded(other) === folded(name))
 }
 
-/** What the flags give that each name one column. */
+/** The label, weight, group and time columns, as their flags name them. */
 export const namedColumns = ({labelColumn, weightColumn, groupColumn, timeColumn}: ReadOptions) => [
   labelColumn,
   weightColumn,
